@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Puts a guest's root file system together. The caller sets $kernel to the
+# kernel's directory; guest_start sets $work, and $root within it.
+
+guest_start()
+{
+	mkdir -p "$BUILD"
+	work=$(mktemp -d "$BUILD/guest.XXXXXX")
+	trap 'rm -rf "$work"' EXIT
+	root=$work/root
+	mkdir -p "$root"/{bin,dev,etc,proc,run,sys,tmp,usr/bin,var,work}
+	ln -s ../run "$root/var/run"
+	printf 'root:x:0:0::/:/bin/sh\nnobody:x:65534:65534::/:/bin/sh\n' >"$root/etc/passwd"
+	printf 'root:x:0:\nnogroup:x:65534:\n' >"$root/etc/group"
+	cp "$RIG/init" "$root/init"
+	cp "${1:-/bin/busybox}" "$root/bin/busybox"
+	ln -s busybox "$root/bin/sh"
+}
+
+add_libraries()
+{
+	{ ldd "$@" 2>/dev/null || true; } | awk '/^\t/ { for (i = 1; i <= NF; i++) if ($i ~ /^\//) print $i }' |
+		sort -u | xargs -r cp -Lu --parents -t "$root"
+}
+
+# Programs of the host's that busybox lacks, or has in too small a form.
+add_programs()
+{
+	local name path
+
+	for name; do
+		path=$(type -P "$name") || die "cannot find $name"
+		cp -L "$path" "$root/usr/bin"
+		add_libraries "$path"
+	done
+}
+
+# build_once DESCRIPTION OUTPUT COMMAND...
+# Skips the command, and its chatter, if no source has changed since it last ran.
+build_once()
+{
+	local what=$1 out=$2 sum
+
+	shift 2
+	sum=$(cd "$TOP" && find Kbuild VERSION include module selftests tools -type f -print0 |
+		sort -z | xargs -0 sha1sum | sha1sum)
+	mkdir -p "$out"
+	(
+		flock 9
+		if [ "$(cat "$out/.sources" 2>/dev/null)" != "$sum" ]; then
+			step "$what" "$@"
+			echo "$sum" >"$out/.sources"
+		fi
+	) 9>"$out/.lock"
+}
+
+# add_modules FLAVOUR [MAKE-ARGUMENT...]: ours, and those that came with the kernel
+add_modules()
+{
+	local out arguments=() release dir
+
+	out=$BUILD/kernels/${kernel##*/}/$1
+	shift
+	[ ! -e "$kernel/make-arguments" ] || mapfile -t arguments <"$kernel/make-arguments"
+	build_once "building the modules" "$out" \
+		"$RIG/kbuild" "$kernel/build" "$out" "-j$(nproc)" "${arguments[@]}" "$@"
+
+	release=$(cut -d '"' -f 2 "$kernel/build/include/generated/utsrelease.h")
+	dir=$root/lib/modules/$release
+	mkdir -p "$dir"
+	find "$out" "$kernel/modules" -name '*.ko' -exec cp -t "$dir" {} +
+	depmod -b "$root" "$release" 2>/dev/null
+}
+
+add_uhashctl()
+{
+	build_once "building uhashctl" "$BUILD/uhashctl" make -C "$TOP/tools/uhashctl" "-j$(nproc)"
+	add_programs "$BUILD/uhashctl/uhashctl"
+}
+
+# Installs the collection in /kselftest, laid out as kselftest's own install does.
+add_selftests()
+{
+	local ksft dir=$root/kselftest
+	local make=(make -s -C "$TOP/selftests" "OUTPUT=$BUILD/selftests" "$@")
+
+	ksft=$("$RIG/kernel" source)/tools/testing/selftests
+	make+=("KSELFTEST=$ksft")
+	build_once "building the selftests' programs" "$BUILD/selftests" "${make[@]}" all
+	"${make[@]}" "INSTALL_PATH=$dir/uhash" install
+	"${make[@]}" COLLECTION=uhash emit_tests >"$dir/kselftest-list.txt"
+	mkdir "$dir/kselftest"
+	cp "$ksft/run_kselftest.sh" "$dir"
+	cp "$ksft"/kselftest/{runner,ktap_helpers}.sh "$dir/kselftest"
+	add_libraries "$dir"/uhash/*
+}
+
+# What "make vm", "make demo" and "make test" all have.
+guest_standard()
+{
+	"$RIG/packages" build vm
+	kernel=$("$RIG/kernel" "${KERNEL:-6.12}")
+	guest_start
+	# busybox's shell would run its own "ip" and "timeout" in place of the real ones.
+	add_programs dash ip jq socat timeout
+	ln -sf ../usr/bin/dash "$root/bin/sh"
+	add_modules test UHASH_SELFTESTS=m
+	add_uhashctl
+	add_selftests
+}
+
+guest_pack()
+{
+	(cd "$root" && find . -print0 | cpio --quiet -0 -o -H newc -R 0:0) >"$work/initramfs"
+}
+
+# check_log FILE: returns the status of the guest's command, unless its kernel complained
+check_log()
+{
+	local status trouble='WARNING|BUG[: ]|Oops|Kernel panic|Call Trace|UBSAN:|INFO: '
+
+	trouble+='|unreferenced object|suspected memory leak|Kernel memory leak detector disabled|uhash-vm: error'
+	if grep -aqE "$trouble" "$1"; then
+		grep -aE -m 1 -B 2 -A 50 "$trouble" "$1" >&2
+		die "the guest's kernel reported trouble; its whole log is in $1"
+	fi
+	status=$(sed -n 's/.*uhash-vm: exit \([0-9]*\).*/\1/p' "$1")
+	if [ -z "$status" ]; then
+		tail -n 20 "$1" >&2
+		die "the guest ended, or ran out of time, without reporting; its log is in $1"
+	fi
+	return "$status"
+}

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154
+#
+# Boots the guest that guest.sh has put together. It never has a network device.
+# Its serial ports carry the kernel's log, and the command's stdout and stderr.
+
+# /dev/kvm can open and yet hang on a real kernel, so ask the CPU as well.
+have_kvm()
+{
+	[ -w /dev/kvm ] && grep -qwE 'vmx|svm' /proc/cpuinfo
+}
+
+# qemu_command LOG [KERNEL-ARGUMENT...]: sets $qemu
+qemu_command()
+{
+	local log=$1 node
+
+	shift
+	qemu=(qemu-system-x86_64 -nodefaults -no-user-config -nic none -display none -no-reboot
+	      -smp "4,sockets=2" -m 3G -kernel "$kernel/image" -initrd "$work/initramfs"
+	      -append "console=ttyS0 loglevel=6 panic=-1 oops=panic mitigations=off $*"
+	      -serial "file:$log")
+	for node in 0 1; do
+		qemu+=(-object "memory-backend-ram,id=ram$node,size=1536M"
+		       -numa "node,memdev=ram$node,cpus=$((2 * node))-$((2 * node + 1))")
+	done
+	if have_kvm; then
+		qemu+=(-accel kvm -cpu host)
+	else
+		qemu+=(-accel "tcg,thread=multi" -cpu max)
+	fi
+}
+
+# boot SECONDS [KERNEL-ARGUMENT...]: runs $root/command, and returns its status
+boot()
+{
+	local log=$BUILD/console-${KERNEL:-6.12}.log limit=$1 pid
+
+	shift
+	guest_pack
+	qemu_command "$work/log" "$@"
+	touch "$work"/{log,stdout,stderr}
+	# Through files, as a serial port drops what a full pipe does not take.
+	timeout --foreground "$limit" "${qemu[@]}" \
+		-serial "file:$work/stdout" -serial "file:$work/stderr" </dev/null &
+	pid=$!
+	trap 'kill "$pid"; exit 130' INT TERM
+	tail -c +1 -f -s 0.1 --pid "$pid" "$work/stderr" >&2 &
+	tail -c +1 -f -s 0.1 --pid "$pid" "$work/stdout" &
+	wait
+	trap - INT TERM
+	mv "$work/log" "$log"
+	check_log "$log"
+}
+
+boot_interactive()
+{
+	local log=$BUILD/console-${KERNEL:-6.12}.log
+
+	guest_pack
+	qemu_command "$log" uhash_interactive=1
+	timeout --foreground 12h "${qemu[@]}" -chardev stdio,id=terminal,mux=on,signal=off \
+		-serial chardev:terminal
+	check_log "$log"
+}
