@@ -1,0 +1,143 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The dictionary's memory layout and its inline search. Nothing here is public:
+ * include <linux/uhash/dict.h>. The protocol between readers and writers is
+ * described in Documentation/internals.rst.
+ */
+#ifndef _LINUX_UHASH_DICT_LINE_H
+#define _LINUX_UHASH_DICT_LINE_H
+
+#include <linux/bitops.h>
+#include <linux/minmax.h>
+#include <linux/rcupdate.h>
+#include <linux/siphash.h>
+#include <linux/uhash/hash.h>
+#include <linux/uhash/table.h>
+
+#define __UHASH_LINE_SLOTS	6
+
+/*
+ * A line's 64-bit meta word:
+ *
+ * byte 0	bit 0 locks the chain (first line only)
+ * byte 1	filter: bit t % 8 is set if a key with tag t may be further on
+ * bytes 2-7	a tag for each slot, 0 if it is free
+ */
+#define __UHASH_META_FILTER_SHIFT	8
+#define __UHASH_META_TAG_SHIFT		16
+#define __UHASH_META_TAG_ONES		0x0101010101010000ULL
+
+/* In a first line's @next: the chain has moved to the table it points to. */
+#define __UHASH_LINE_FORWARD	1UL
+
+/* A freed slot keeps its pointer, for readers that have already seen its tag. */
+struct __uhash_line {
+	unsigned long meta[8 / sizeof(long)];
+	void __rcu *slots[__UHASH_LINE_SLOTS];
+	struct __uhash_line __rcu *next;
+} __aligned(64);
+
+/* An array of chains, and the function that leads to them. Immutable. */
+struct __uhash_dict_table {
+	struct __uhash_line *lines;
+	u32 shift;
+	bool siphash;
+	union {
+		struct uhash_seed seed;
+		siphash_key_t sipkey;
+	};
+};
+
+/*
+ * The acquires pair with uhash_line_set_meta(): a tag's slot, and the line
+ * behind a filter bit, are visible. On 32-bit the halves are read in the
+ * reverse of the order they are written in, so tags are never seen cleared by
+ * a move without the filter that leads on.
+ */
+static __always_inline u64 __uhash_line_meta(const struct __uhash_line *line)
+{
+#if BITS_PER_LONG == 64
+	return smp_load_acquire(&line->meta[0]);	/* see above */
+#else
+	u64 high = smp_load_acquire(&line->meta[1]);	/* see above */
+
+	return high << 32 | smp_load_acquire(&line->meta[0]);	/* see above */
+#endif
+}
+
+/* Never 0 or 1, so that __uhash_meta_match() cannot report a free slot. */
+static __always_inline u32 __uhash_tag(u32 hash)
+{
+	return max(hash & 0xff, 2U);
+}
+
+/*
+ * Sets the top bit of each tag byte equal to @tag. A borrow can also set that
+ * of a byte equal to @tag ^ 1, which only costs a key comparison.
+ */
+static __always_inline u64 __uhash_meta_match(u64 meta, u32 tag)
+{
+	u64 diff = meta ^ tag * __UHASH_META_TAG_ONES;
+
+	return (diff - __UHASH_META_TAG_ONES) & ~diff & __UHASH_META_TAG_ONES << 7;
+}
+
+static __always_inline u32 __uhash_match_slot(u64 match)
+{
+	return __ffs64(match) / 8 - __UHASH_META_TAG_SHIFT / 8;
+}
+
+static __always_inline bool __uhash_meta_more(u64 meta, u32 tag)
+{
+	return (u32)meta >> __UHASH_META_FILTER_SHIFT & 1U << tag % 8;
+}
+
+/* The next line of the same chain, if any. */
+static __always_inline struct __uhash_line *__uhash_line_next(const struct __uhash_line *line)
+{
+	struct __uhash_line *next = rcu_dereference_raw(line->next);
+
+	return (unsigned long)next & __UHASH_LINE_FORWARD ? NULL : next;
+}
+
+/* Callers have checked the RCU read lock, on reading the table's pointer. */
+static __always_inline void *__uhash_line_slot(const struct __uhash_line *line, u32 slot)
+{
+	return rcu_dereference_raw(line->slots[slot]);
+}
+
+struct uhash_dict;
+
+void *__uhash_dict_lookup_slow(const struct uhash_dict *dict, const void *key, u32 len);
+
+/*
+ * Settles every hit, and every miss that ends on the first line. Other misses
+ * might have raced with a move, which the slow path checks for.
+ */
+static __always_inline void *
+__uhash_dict_search(const struct uhash_dict *dict, const struct uhash_params *params,
+		    const struct __uhash_line *line, u32 hash, struct uhash_key key)
+{
+	u64 match, meta = __uhash_line_meta(line);
+	u32 tag = __uhash_tag(hash);
+	bool first = true;
+
+	for (;;) {
+		for (match = __uhash_meta_match(meta, tag); match; match &= match - 1) {
+			void *obj = __uhash_line_slot(line, __uhash_match_slot(match));
+
+			if (likely(__uhash_has_key(params, obj, key)))
+				return obj;
+		}
+		if (likely(!__uhash_meta_more(meta, tag)))
+			break;
+		first = false;
+		line = __uhash_line_next(line);
+		if (!line)
+			break;
+		meta = __uhash_line_meta(line);
+	}
+	return likely(first) ? NULL : __uhash_dict_lookup_slow(dict, key.data, key.len);
+}
+
+#endif /* _LINUX_UHASH_DICT_LINE_H */

@@ -1,0 +1,389 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Static perfect tables, and the minimal index that stores no keys. Lookups
+ * take constant time in the worst case. See Documentation/perfect.rst.
+ */
+#ifndef _LINUX_UHASH_PERFECT_H
+#define _LINUX_UHASH_PERFECT_H
+
+#include <linux/minmax.h>
+#include <linux/rcupdate.h>
+#include <linux/uhash/signature.h>
+#include <linux/uhash/table.h>
+#include <linux/uhash/walk.h>
+
+/* The most keys in one table or index. */
+#define UHASH_PERFECT_MAX_KEYS	(1U << 26)
+/* What an index of no keys returns. */
+#define UHASH_INDEX_NONE	U32_MAX
+
+struct uhash_dict;
+
+/* One build's result. Immutable. */
+struct __uhash_perfect_table {
+	/* A byte for each bucket in the compact layout; NULL in FKS, or with no keys. */
+	const u8 *pilots;
+	u32 nr_buckets;
+	u32 nr_slots;
+	u32 nr_keys;
+	union {
+		/*
+		 * A table's pointers. The bits in @check_mask are the same in all
+		 * of them, @common_bits, so a slot has signature bits there
+		 * instead. Those turn most misses away without reading an object.
+		 */
+		const unsigned long *slots;
+		/* An index's numbers: compact, for the slots from @nr_keys up; FKS, for all. */
+		const u32 *numbers;
+	};
+	unsigned long check_mask;
+	unsigned long common_bits;
+	struct uhash_sig64_seed seed;
+};
+
+/**
+ * struct uhash_perfect - A perfect table. It must not move once initialised.
+ */
+struct uhash_perfect {
+	/* private: */
+	struct __uhash_perfect_table __rcu *table;
+	struct uhash_perfect_state *state;
+};
+
+/**
+ * struct uhash_index - A minimal index. It must not move once initialised.
+ */
+struct uhash_index {
+	/* private: */
+	struct uhash_perfect base;
+};
+
+int __must_check uhash_perfect_init(struct uhash_perfect *perfect, const struct uhash_params *params,
+				    const char *name, const struct uhash_opts *opts);
+void uhash_perfect_destroy(struct uhash_perfect *perfect, void (*free_fn)(void *obj, void *arg),
+			   void *arg);
+int __must_check uhash_perfect_build(struct uhash_perfect *perfect, void *const *objs, u32 n,
+				     struct uhash_duplicate *dup);
+int __must_check uhash_perfect_build_array(struct uhash_perfect *perfect, const void *array,
+					   size_t size, u32 n, struct uhash_duplicate *dup);
+int __must_check uhash_perfect_build_dict(struct uhash_perfect *perfect, struct uhash_dict *dict);
+u32 uhash_perfect_count(const struct uhash_perfect *perfect);
+void uhash_perfect_walk_start(struct uhash_perfect *perfect, struct uhash_walk *walk)
+	__acquires(RCU);
+void *uhash_perfect_walk_next(struct uhash_walk *walk);
+
+int __must_check uhash_index_init(struct uhash_index *index, const struct uhash_params *params,
+				  const char *name, const struct uhash_opts *opts);
+void uhash_index_destroy(struct uhash_index *index);
+int __must_check uhash_index_build(struct uhash_index *index, const void *keys, u32 n,
+				   struct uhash_duplicate *dup);
+u32 uhash_index_count(const struct uhash_index *index);
+
+u32 __pure __uhash_fks_slot(const struct __uhash_perfect_table *table, u64 sig);
+
+static __always_inline const struct __uhash_perfect_table *
+__uhash_perfect_table(const struct uhash_perfect *perfect)
+{
+	return rcu_dereference_check(perfect->table, rcu_read_lock_any_held());
+}
+
+static __always_inline u32 __uhash_perfect_bucket(u64 sig, u32 nr_buckets)
+{
+	return __uhash_reduce(sig >> 32, nr_buckets);
+}
+
+/* Each pilot stands for an odd multiplier; the constants are arbitrary. */
+static __always_inline u32 __uhash_pilot_slot(u64 sig, u32 pilot, u32 nr_slots)
+{
+	return __uhash_reduce(sig * (pilot * 0x5851f42d4c957f2eULL + 0x2545f491) >> 32, nr_slots);
+}
+
+/* The one slot that a key with this signature can be in. There must be keys. */
+static __always_inline u32 __uhash_perfect_slot(const struct __uhash_perfect_table *table, u64 sig)
+{
+	if (unlikely(!table->pilots))
+		return __uhash_fks_slot(table, sig);
+	return __uhash_pilot_slot(sig, table->pilots[__uhash_perfect_bucket(sig, table->nr_buckets)],
+				  table->nr_slots);
+}
+
+static __always_inline void *
+__uhash_perfect_obj(const struct __uhash_perfect_table *table, unsigned long word)
+{
+	return (void *)((word & ~table->check_mask) | table->common_bits);
+}
+
+/* The only object that might have the signature. A free slot has a member's, which cannot. */
+static __always_inline void *
+__uhash_perfect_candidate(const struct __uhash_perfect_table *table, u32 slot, u64 sig)
+{
+	unsigned long word = table->slots[slot] ^ (sig & table->check_mask);
+
+	return word & table->check_mask ? NULL : (void *)(word | table->common_bits);
+}
+
+/**
+ * uhash_perfect_lookup() - Find the object with a key.
+ * @perfect: The table.
+ * @params: Its parameters.
+ * @key: The key; the typed form takes a pointer to one.
+ *
+ * Reads one bucket, one slot and at most one object, whatever the keys.
+ *
+ * Context: Any context, NMI included, in an RCU read-side critical section.
+ * Return: The object, or NULL.
+ */
+static __always_inline void *
+uhash_perfect_lookup(const struct uhash_perfect *perfect, const struct uhash_params *params,
+		     struct uhash_key key)
+{
+	const struct __uhash_perfect_table *table = __uhash_perfect_table(perfect);
+	u64 sig = uhash_sig64(&table->seed, key.data, key.len);
+	void *obj;
+
+	if (unlikely(!table->pilots) && !table->nr_keys)
+		return NULL;
+	obj = __uhash_perfect_candidate(table, __uhash_perfect_slot(table, sig), sig);
+	return obj && likely(__uhash_has_key(params, obj, key)) ? obj : NULL;
+}
+
+static __always_inline void
+__uhash_perfect_sign(const struct __uhash_perfect_table *table, const struct uhash_params *params,
+		     const void *keys, u32 from, u32 n, u64 *sigs)
+{
+	u32 i;
+
+	for (i = 0; i < n; i++) {
+		struct uhash_key key = __uhash_key_at(params, keys, from + i);
+
+		sigs[i] = uhash_sig64(&table->seed, key.data, key.len);
+		if (likely(table->pilots))
+			__builtin_prefetch(table->pilots +
+					   __uhash_perfect_bucket(sigs[i], table->nr_buckets));
+	}
+}
+
+/**
+ * uhash_perfect_lookup_batch() - Find the objects for an array of keys.
+ * @perfect: The table.
+ * @params: Its parameters.
+ * @keys: An array of fixed-size keys, or of &struct uhash_key.
+ * @n: Their number.
+ * @objs: Receives the object, or NULL, for each key.
+ *
+ * All the answers come from one build, even while it is being replaced.
+ *
+ * Context: Any context, in an RCU read-side critical section.
+ * Return: The number of keys found.
+ */
+static __always_inline u32
+uhash_perfect_lookup_batch(const struct uhash_perfect *perfect, const struct uhash_params *params,
+			   const void *keys, u32 n, void **objs)
+{
+	const struct __uhash_perfect_table *table = __uhash_perfect_table(perfect);
+	u32 slots[__UHASH_BATCH], from, step, i, found = 0;
+	u64 sigs[__UHASH_BATCH];
+
+	if (unlikely(!table->nr_keys)) {
+		for (i = 0; i < n; i++)
+			objs[i] = NULL;
+		return 0;
+	}
+	for (from = 0; from < n; from += step, objs += step) {
+		step = min_t(u32, n - from, __UHASH_BATCH);
+		__uhash_perfect_sign(table, params, keys, from, step, sigs);
+		for (i = 0; i < step; i++) {
+			slots[i] = __uhash_perfect_slot(table, sigs[i]);
+			__builtin_prefetch(&table->slots[slots[i]]);
+		}
+		for (i = 0; i < step; i++) {
+			objs[i] = __uhash_perfect_candidate(table, slots[i], sigs[i]);
+			if (objs[i])
+				__builtin_prefetch(objs[i] + params->key_offset);
+		}
+		for (i = 0; i < step; i++) {
+			if (objs[i] &&
+			    __uhash_has_key(params, objs[i], __uhash_key_at(params, keys, from + i)))
+				found++;
+			else
+				objs[i] = NULL;
+		}
+	}
+	return found;
+}
+
+static __always_inline u32 __uhash_index_number(const struct __uhash_perfect_table *table, u64 sig)
+{
+	u32 slot;
+
+	if (unlikely(!table->pilots))
+		return table->nr_keys ? table->numbers[__uhash_fks_slot(table, sig)] :
+					UHASH_INDEX_NONE;
+	slot = __uhash_perfect_slot(table, sig);
+	return likely(slot < table->nr_keys) ? slot : table->numbers[slot - table->nr_keys];
+}
+
+/**
+ * uhash_index_lookup() - Give a key its number.
+ * @index: The index.
+ * @key: The key; the typed form takes a pointer to one.
+ *
+ * The n keys of the last build have the numbers 0 to n - 1, in no particular
+ * order. The index cannot tell other keys from those.
+ *
+ * Context: Any context, NMI included, in an RCU read-side critical section.
+ * Return: A number below n, for any key; %UHASH_INDEX_NONE if n is 0.
+ */
+static __always_inline u32 uhash_index_lookup(const struct uhash_index *index, struct uhash_key key)
+{
+	const struct __uhash_perfect_table *table = __uhash_perfect_table(&index->base);
+
+	return __uhash_index_number(table, uhash_sig64(&table->seed, key.data, key.len));
+}
+
+/**
+ * uhash_index_lookup_batch() - Give each key of an array its number.
+ * @index: The index.
+ * @params: Its parameters.
+ * @keys: An array of fixed-size keys, or of &struct uhash_key.
+ * @n: Their number.
+ * @numbers: Receives the results, which all come from one build.
+ *
+ * Context: Any context, in an RCU read-side critical section.
+ * Return: Nothing.
+ */
+static __always_inline void
+uhash_index_lookup_batch(const struct uhash_index *index, const struct uhash_params *params,
+			 const void *keys, u32 n, u32 *numbers)
+{
+	const struct __uhash_perfect_table *table = __uhash_perfect_table(&index->base);
+	u64 sigs[__UHASH_BATCH];
+	u32 from, step, i;
+
+	for (from = 0; from < n; from += step) {
+		step = min_t(u32, n - from, __UHASH_BATCH);
+		__uhash_perfect_sign(table, params, keys, from, step, sigs);
+		for (i = 0; i < step; i++)
+			numbers[from + i] = __uhash_index_number(table, sigs[i]);
+	}
+}
+
+/**
+ * uhash_perfect_build_from() - The typed form of uhash_perfect_build_dict().
+ * @t: A pointer to a typed perfect table.
+ * @d: A pointer to a typed dictionary of the same type of object.
+ *
+ * Context: As for uhash_perfect_build_dict().
+ * Return: As for uhash_perfect_build_dict().
+ */
+#define uhash_perfect_build_from(t, d)						\
+	(BUILD_BUG_ON_ZERO(!__same_type((t)->entry_type, (d)->entry_type)) +	\
+	 uhash_perfect_build_dict(&(t)->base, &(d)->base))
+
+#define __UHASH_PERFECT(name, type)						\
+	__UHASH_TYPED_TABLE(name, type, uhash_perfect)				\
+	__UHASH_TYPED_DESTROY(name, type, uhash_perfect_destroy)		\
+	__UHASH_TYPED_LOOKUP(name, type, uhash_perfect)				\
+	__UHASH_TYPED_WALK(name, type, uhash_perfect_walk, uhash_walk)		\
+	__uhash_typed int __must_check						\
+	name##_build(struct name *t, type *const *objs, u32 n, struct uhash_duplicate *dup) \
+	{									\
+		return uhash_perfect_build(&t->base, (void *const *)objs, n, dup); \
+	}									\
+	__uhash_typed int __must_check						\
+	name##_build_array(struct name *t, type *array, u32 n, struct uhash_duplicate *dup) \
+	{									\
+		return uhash_perfect_build_array(&t->base, array, sizeof(type), n, dup); \
+	}									\
+	struct name
+
+#define __UHASH_INDEX(name)							\
+	__UHASH_TYPED_TABLE(name, name##_key_t, uhash_index)			\
+	__uhash_typed void name##_destroy(struct name *t)			\
+	{									\
+		uhash_index_destroy(&t->base);					\
+	}									\
+	__uhash_typed int __must_check						\
+	name##_build(struct name *t, const name##_key_t *keys, u32 n,		\
+		     struct uhash_duplicate *dup)				\
+	{									\
+		return uhash_index_build(&t->base, keys, n, dup);		\
+	}									\
+	__uhash_typed u32 name##_lookup(const struct name *t, const name##_key_t *key) \
+	{									\
+		return uhash_index_lookup(&t->base, __uhash_typed_key(name, key)); \
+	}									\
+	__uhash_typed void							\
+	name##_lookup_batch(const struct name *t, const name##_key_t *keys, u32 n, \
+			    u32 *numbers)					\
+	{									\
+		uhash_index_lookup_batch(&t->base, &name##__params, keys, n, numbers); \
+	}									\
+	__uhash_typed u32 name##_count(const struct name *t)			\
+	{									\
+		return uhash_index_count(&t->base);				\
+	}									\
+	struct name
+
+/* For objects that are nothing but their key. */
+#define __UHASH_BARE_KEY(name, key_type)					\
+	typedef typeof(key_type) name##_key_t;					\
+	static const struct uhash_params name##__params = { .key_len = sizeof(key_type) };
+
+#define __uhash_key_itself(key)	(*(key))
+
+/**
+ * DEFINE_UHASH_PERFECT() - Define a perfect table type with fixed-size keys.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @type: The objects' type.
+ * @member: The member of @type that is the key. Its padding must be zeroed.
+ *
+ * For each ``uhash_perfect_VERB()`` and ``uhash_walk_VERB()`` this defines a
+ * type-checked ``name_VERB()`` or ``name_walk_VERB()`` without the params and
+ * size arguments.
+ */
+#define DEFINE_UHASH_PERFECT(name, type, member)				\
+	__UHASH_FIXED_KEY(name, type, member)					\
+	__UHASH_PERFECT(name, type)
+
+/**
+ * DEFINE_UHASH_PERFECT_VARLEN() - Define a perfect table type with variable-length keys.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @type: The objects' type.
+ * @key_fn: ``struct uhash_key key_fn(const type *obj)``.
+ */
+#define DEFINE_UHASH_PERFECT_VARLEN(name, type, key_fn)				\
+	__UHASH_VARLEN_KEY(name, type, key_fn)					\
+	__UHASH_PERFECT(name, type)
+
+/**
+ * DEFINE_UHASH_PERFECT_SET() - Define a perfect table type whose objects are bare keys.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @key_type: The keys' type. A lookup returns a pointer to the caller's copy.
+ */
+#define DEFINE_UHASH_PERFECT_SET(name, key_type)				\
+	__UHASH_BARE_KEY(name, key_type)					\
+	__UHASH_PERFECT(name, name##_key_t)
+
+/**
+ * DEFINE_UHASH_INDEX() - Define a minimal index type with fixed-size keys.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @key_type: The keys' type.
+ *
+ * For each ``uhash_index_VERB()`` this defines a type-checked ``name_VERB()``.
+ */
+#define DEFINE_UHASH_INDEX(name, key_type)					\
+	__UHASH_BARE_KEY(name, key_type)					\
+	__UHASH_INDEX(name)
+
+/**
+ * DEFINE_UHASH_INDEX_VARLEN() - Define a minimal index type with variable-length keys.
+ * @name: The name of the new struct, and the prefix of its functions.
+ *
+ * Its keys are &struct uhash_key.
+ */
+#define DEFINE_UHASH_INDEX_VARLEN(name)						\
+	__UHASH_VARLEN_KEY(name, struct uhash_key, __uhash_key_itself)		\
+	__UHASH_INDEX(name)
+
+#endif /* _LINUX_UHASH_PERFECT_H */

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+/* All of the tables' allocations: NUMA placement, accounting, fault injection. */
+#include <linux/export.h>
+#include <linux/fault-inject.h>
+#include <linux/log2.h>
+#include <linux/memcontrol.h>
+#include <linux/nodemask.h>
+#include <linux/sched/mm.h>
+#include <linux/slab.h>
+#include <linux/vmalloc.h>
+
+#include "alloc.h"
+
+#ifdef CONFIG_FAULT_INJECTION
+DECLARE_FAULT_ATTR(__uhash_fail_alloc);
+EXPORT_SYMBOL_GPL(__uhash_fail_alloc);
+#define inject_failure()	should_fail(&__uhash_fail_alloc, 1)
+#else
+#define inject_failure()	false
+#endif
+
+int uhash_mem_init(struct uhash_mem *mem, const struct uhash_opts *opts)
+{
+	int node = opts->numa_node;
+
+	if (!(opts->flags & UHASH_F_NUMA_NODE)) {
+		/* Whoever set a node meant the flag too. */
+		if (node && node != NUMA_NO_NODE)
+			return -EINVAL;
+		node = NUMA_NO_NODE;
+	}
+	if (node != NUMA_NO_NODE && (node < 0 || node >= nr_node_ids || !node_online(node)))
+		return -EINVAL;
+
+	mem->node = node;
+	mem->memcg = opts->flags & UHASH_F_ACCOUNT ? get_mem_cgroup_from_mm(current->mm) : NULL;
+	return 0;
+}
+
+void uhash_mem_release(struct uhash_mem *mem)
+{
+	mem_cgroup_put(mem->memcg);
+}
+
+/* kmalloc() rounds a large size up to a power of two. */
+static bool kmalloc_would_waste(size_t size)
+{
+	return size > 16 * PAGE_SIZE && size < KMALLOC_MAX_SIZE && !is_power_of_2(size);
+}
+
+static void *alloc(const struct uhash_mem *mem, struct kmem_cache *cache, size_t size, gfp_t gfp)
+{
+	struct mem_cgroup *saved = NULL;
+	void *p;
+
+	if (size > INT_MAX || inject_failure())
+		return NULL;
+
+	/* Workers and interrupts allocate too, so name the cgroup explicitly. */
+	if (mem->memcg) {
+		saved = set_active_memcg(mem->memcg);
+		gfp |= __GFP_ACCOUNT;
+	}
+	/* Every caller copes with failure. */
+	gfp |= __GFP_ZERO | __GFP_NOWARN;
+	if (cache)
+		p = kmem_cache_alloc_node(cache, gfp, mem->node);
+	else if (!gfpflags_allow_blocking(gfp))
+		p = kmalloc_node(size, gfp, mem->node);
+	else if (kmalloc_would_waste(size) && mem->node == NUMA_NO_NODE)
+		p = __vmalloc(size, gfp);
+	else
+		p = kvmalloc_node(size, gfp, mem->node);
+	if (mem->memcg)
+		set_active_memcg(saved);
+	return p;
+}
+
+void *uhash_alloc(const struct uhash_mem *mem, size_t size, gfp_t gfp)
+{
+	return alloc(mem, NULL, size, gfp);
+}
+
+void *uhash_cache_alloc(const struct uhash_mem *mem, struct kmem_cache *cache, gfp_t gfp)
+{
+	return alloc(mem, cache, 0, gfp);
+}

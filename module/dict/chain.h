@@ -1,0 +1,198 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * One bucket's chain of lines, as writers see it.
+ *
+ * Entries never move within a chain, and a line leaves it only when it is the
+ * last and empty, or when the whole chain is forwarded. Such a line is reused
+ * at once, but only within this dictionary. A reader still on it strays into
+ * another chain: it meets only live objects there, and it has missed nothing
+ * unless its bucket was forwarded, which it checks for afterwards.
+ */
+#ifndef _UHASH_DICT_CHAIN_H
+#define _UHASH_DICT_CHAIN_H
+
+#include <linux/irqflags.h>
+#include <linux/processor.h>
+/* Needs cpu_relax() from the above. */
+#include <linux/bit_spinlock.h>
+
+#include "dict.h"
+
+#define UHASH_META_LOCK_BIT	0
+#define UHASH_META_LOCK		BIT_ULL(UHASH_META_LOCK_BIT)
+#define UHASH_META_FILTER	(0xffULL << __UHASH_META_FILTER_SHIFT)
+#define UHASH_META_TAGS		(U64_MAX << __UHASH_META_TAG_SHIFT)
+
+#define uhash_for_each_line(line, head) \
+	for (line = (head); line; line = __uhash_line_next(line))
+
+#define uhash_for_each_slot(slot, mask) \
+	for (u64 __m = (mask); __m && (slot = __uhash_match_slot(__m), true); __m &= __m - 1)
+
+/* The top bit of each tag byte that is not zero. */
+static inline u64 uhash_meta_used(u64 meta)
+{
+	const u64 low = 0x7f * __UHASH_META_TAG_ONES;
+
+	return (((meta & low) + low) | meta) & __UHASH_META_TAG_ONES << 7;
+}
+
+static inline u64 uhash_meta_unused(u64 meta)
+{
+	return uhash_meta_used(meta) ^ __UHASH_META_TAG_ONES << 7;
+}
+
+static inline u32 uhash_meta_count(u64 meta)
+{
+	return (uhash_meta_used(meta) >> 7) * 0x0101010101010101ULL >> 56;
+}
+
+static inline u32 uhash_tag_shift(u32 slot)
+{
+	return __UHASH_META_TAG_SHIFT + 8 * slot;
+}
+
+static inline u32 uhash_meta_tag(u64 meta, u32 slot)
+{
+	return (u8)(meta >> uhash_tag_shift(slot));
+}
+
+static inline u64 uhash_filter_bit(u32 tag)
+{
+	return BIT_ULL(__UHASH_META_FILTER_SHIFT + tag % 8);
+}
+
+/*
+ * The releases pair with __uhash_line_meta(). A plain store is safe next to the
+ * lock bit: while it is held, a contender's atomic operation changes nothing.
+ */
+static inline void uhash_line_set_meta(struct __uhash_line *line, u64 meta)
+{
+	smp_store_release(&line->meta[0], (unsigned long)meta);	/* see above */
+#if BITS_PER_LONG == 32
+	smp_store_release(&line->meta[1], meta >> 32);	/* see above */
+#endif
+}
+
+/* For uhash_chain_recheck(), even NULL needs the release that rcu_assign_pointer() omits. */
+static inline void uhash_line_end_chain(struct __uhash_line *line)
+{
+	smp_store_release(&line->next, NULL);	/* see above */
+}
+
+/* Where the chain has moved to, or NULL. */
+static inline struct uhash_dict_table *uhash_chain_forward(const struct __uhash_line *head)
+{
+	unsigned long next = (unsigned long)rcu_dereference_raw(head->next);
+
+	return next & __UHASH_LINE_FORWARD ? (void *)(next - __UHASH_LINE_FORWARD) : NULL;
+}
+
+/* For a reader that has been down a chain: if it has moved, start again there. */
+static inline struct uhash_dict_table *uhash_chain_recheck(const struct __uhash_line *head)
+{
+	/*
+	 * Whoever saw a reused line must see the forward that freed it. Pairs
+	 * with the release stores that follow the one in forward_chain().
+	 */
+	smp_rmb();
+	return uhash_chain_forward(head);
+}
+
+/* A reader's step. It stops on a spare line, whose ->next leads to all the others. */
+static inline struct __uhash_line *uhash_line_follow(const struct __uhash_line *line, u64 meta)
+{
+	return meta & UHASH_META_FILTER ? __uhash_line_next(line) : NULL;
+}
+
+/* Exact under the chain's lock, and an estimate under RCU. */
+static inline u32 uhash_chain_length(const struct __uhash_line *line)
+{
+	u32 length = 0;
+
+	do {
+		u64 meta = __uhash_line_meta(line);
+
+		length += uhash_meta_count(meta);
+		line = uhash_line_follow(line, meta);
+	} while (line);
+	return length;
+}
+
+static inline void uhash_chain_lock(struct uhash_dict_state *st, struct __uhash_line *head,
+				    int subclass)
+{
+	lockdep_assert_irqs_disabled();
+	lock_acquire_exclusive(&st->chain_map, subclass, 0, NULL, _THIS_IP_);
+	bit_spin_lock(UHASH_META_LOCK_BIT, &head->meta[0]);
+}
+
+static inline void uhash_chain_unlock(struct uhash_dict_state *st, struct __uhash_line *head)
+{
+	lock_release(&st->chain_map, _THIS_IP_);
+	__bit_spin_unlock(UHASH_META_LOCK_BIT, &head->meta[0]);
+}
+
+struct uhash_chain {
+	struct uhash_dict_table *table;
+	struct __uhash_line *head;
+	u32 hash;
+};
+
+/*
+ * Locks the chain of @key, starting from @chain's table and hash. Forwarded
+ * buckets are locked too, so no writer gets ahead of a move that readers cannot
+ * yet see.
+ */
+static __always_inline void uhash_chain_find(struct uhash_dict_state *st, struct uhash_chain *chain,
+					     struct uhash_key key, int subclass)
+{
+	struct uhash_dict_table *next;
+
+	chain->head = uhash_table_head(chain->table, chain->hash);
+	uhash_chain_lock(st, chain->head, subclass);
+	while (unlikely(next = uhash_chain_forward(chain->head))) {
+		uhash_chain_unlock(st, chain->head);
+		if (next->generation != chain->table->generation)
+			chain->hash = uhash_table_hash(next, key);
+		chain->table = next;
+		chain->head = uhash_table_head(next, chain->hash);
+		uhash_chain_lock(st, chain->head, subclass);
+	}
+}
+
+/* The first line with a free slot, or else the last line. */
+static inline struct __uhash_line *uhash_chain_room(struct __uhash_line *line)
+{
+	struct __uhash_line *next;
+
+	while (!uhash_meta_unused(__uhash_line_meta(line)) && (next = __uhash_line_next(line)))
+		line = next;
+	return line;
+}
+
+/* Adds @obj to @line, from uhash_chain_room(); if that is full, to a line from @stash. */
+static __always_inline void uhash_chain_add(struct __uhash_line *head, struct __uhash_line *line,
+					    u32 tag, void *obj, struct uhash_stash *stash)
+{
+	u64 meta = __uhash_line_meta(line);
+	u32 slot;
+
+	if (unlikely(!uhash_meta_unused(meta))) {
+		struct __uhash_line *last = line;
+
+		line = uhash_stash_pop(stash);
+		rcu_assign_pointer(last->next, line);
+		/* Beyond the first line, the filter only says that there is more. */
+		if (last != head)
+			uhash_line_set_meta(last, meta | UHASH_META_FILTER);
+		meta = 0;
+	}
+	slot = __uhash_match_slot(uhash_meta_unused(meta));
+	rcu_assign_pointer(line->slots[slot], obj);
+	uhash_line_set_meta(line, meta | (u64)tag << uhash_tag_shift(slot));
+	if (unlikely(line != head))
+		uhash_line_set_meta(head, __uhash_line_meta(head) | uhash_filter_bit(tag));
+}
+
+#endif /* _UHASH_DICT_CHAIN_H */

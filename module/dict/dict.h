@@ -1,0 +1,210 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The dictionary's private state.
+ *
+ * Every key has exactly one chain: start at the root table and follow
+ * forwarded buckets. A bucket is forwarded once, under its lock, to the root's
+ * successor (a migration) or to a small table of its own (a fork).
+ *
+ * Lock order: state->mutex, a chain, a chain it is moving to, state->spare_lock.
+ */
+#ifndef _UHASH_DICT_H
+#define _UHASH_DICT_H
+
+#include <linux/atomic.h>
+#include <linux/cache.h>
+#include <linux/irq_work.h>
+#include <linux/lockdep.h>
+#include <linux/mutex.h>
+#include <linux/spinlock.h>
+#include <linux/uhash/dict.h>
+#include <linux/workqueue.h>
+
+#include "../registry.h"
+
+#define UHASH_DICT_MIN_BITS	2
+/* The tag is the hash's other 8 bits, and kvmalloc() stops below 2 GiB. */
+#define UHASH_DICT_MAX_BITS	24
+/* Keys a bucket: the table grows above the one and shrinks below the other. */
+#define UHASH_DICT_MAX_LOAD	5
+#define UHASH_DICT_MIN_LOAD	1
+
+struct uhash_dict_table {
+	struct __uhash_dict_table hot;
+	u32 mask;
+	/* Changes with the hash function, and only then. Never 0. */
+	u32 generation;
+	/* The buckets before this one are forwarded. Under state->mutex. */
+	u32 migrated;
+	struct uhash_dict_table *root;
+	/* A root heads a list of its forks, oldest first, that only grows. */
+	struct uhash_dict_table *next_fork;
+	struct uhash_dict_table *last_fork;
+	/* Spare lines that share this table's last grace period. */
+	struct __uhash_line *retired;
+	struct rcu_head rcu;
+};
+
+/* Empty lines, linked through ->next. */
+struct uhash_stash {
+	struct __uhash_line *first;
+	u32 count;
+};
+
+enum {
+	UHASH_DICT_KICKED,	/* the worker will run */
+	UHASH_DICT_RESEED,	/* a caller asked for a new seed */
+	UHASH_DICT_DYING,
+};
+
+struct uhash_dict_state {
+	struct uhash_entry entry;
+	struct uhash_dict *dict;
+	struct uhash_params params;
+	siphash_key_t tie_key;
+	struct lock_class_key lock_class;
+	struct lockdep_map chain_map;
+
+	/* Read by every update, written rarely. */
+	unsigned long flags;
+	u32 max_entries;
+	u32 grow_above;
+	u32 shrink_below;
+	u32 flooded;		/* the last generation seen with an overlong chain */
+
+	atomic_t entries ____cacheline_aligned_in_smp;
+	atomic_t shared;	/* entries beyond the first of their key */
+	atomic_t walks;
+	raw_spinlock_t spare_lock;	/* guards @spare, and appending to fork lists */
+	struct uhash_stash spare;
+
+	struct irq_work kick;
+	struct delayed_work work;
+
+	struct mutex mutex;	/* guards the rest, and changes of dict->table */
+	struct uhash_dict_table *future;
+	struct uhash_stash stash;	/* the migration's lines */
+	u32 reserved;
+	unsigned long shrink_retry;
+	bool reseed_due;
+	bool defending;
+	bool want_siphash;
+	u64 walk_deadline;	/* these three in jiffies */
+	u64 last_flood;
+	u64 next_defence;
+	u64 grows, shrinks, reseeds, floods, stalls;
+};
+
+static inline struct uhash_dict_state *uhash_dict_state_of(struct uhash_entry *entry)
+{
+	return container_of(entry, struct uhash_dict_state, entry);
+}
+
+static inline struct uhash_dict_table *uhash_dict_root(struct uhash_dict_state *st)
+{
+	return container_of(rcu_dereference_check(st->dict->table,
+						  rcu_read_lock_any_held() ||
+						  lockdep_is_held(&st->mutex)),
+			    struct uhash_dict_table, hot);
+}
+
+static inline u32 uhash_dict_keys(const struct uhash_dict_state *st)
+{
+	/* The two counters are not read at one instant. */
+	return max(atomic_read(&st->entries) - atomic_read(&st->shared), 0);
+}
+
+/* How many of the hash's top bits lead to one of this table's buckets. */
+static inline u32 uhash_table_bits(const struct uhash_dict_table *table)
+{
+	return 32 - table->hot.shift;
+}
+
+static __always_inline u32 uhash_table_hash(const struct uhash_dict_table *table,
+					    struct uhash_key key)
+{
+	if (unlikely(table->hot.siphash))
+		return siphash(key.data, key.len, &table->hot.sipkey);
+	return uhash(&table->hot.seed, key.data, key.len);
+}
+
+static inline struct __uhash_line *uhash_table_head(const struct uhash_dict_table *table, u32 hash)
+{
+	return &table->hot.lines[hash >> table->hot.shift & table->mask];
+}
+
+static inline struct uhash_dict_table *uhash_table_next_fork(const struct uhash_dict_table *table)
+{
+	/* Pairs with the release in link_fork(). */
+	return smp_load_acquire(&table->next_fork);
+}
+
+#define uhash_for_each_table(table, root) \
+	for (table = (root); table; table = uhash_table_next_fork(table))
+
+/*
+ * A chain this long is a flood. For a random function the chance that a given
+ * chain reaches it is below 10^-16, whatever the load.
+ */
+static inline u32 uhash_flood_length(u32 keys, const struct uhash_dict_table *table)
+{
+	return 32 + (2ULL * keys >> uhash_table_bits(table));
+}
+
+static inline struct uhash_dict_link *uhash_link_of(const struct uhash_dict_state *st, void *obj)
+{
+	return obj + st->params.link_offset;
+}
+
+/* lines.c */
+int uhash_lines_init(void);
+void uhash_lines_exit(void);
+void uhash_lines_free(struct __uhash_line *line);
+void uhash_stash_push(struct uhash_stash *stash, struct __uhash_line *line);
+struct __uhash_line *uhash_stash_pop(struct uhash_stash *stash);
+int uhash_stash_fill(struct uhash_dict_state *st, struct uhash_stash *stash, u32 count, gfp_t gfp);
+bool uhash_spare_take(struct uhash_dict_state *st, struct uhash_stash *stash, u32 count);
+void uhash_spare_give(struct uhash_dict_state *st, struct uhash_stash *stash);
+int uhash_spare_reserve(struct uhash_dict_state *st);
+void uhash_spare_trim(struct uhash_dict_state *st, struct uhash_stash *excess);
+
+/* table.c */
+struct uhash_dict_table *uhash_table_alloc(struct uhash_dict_state *st, u32 bits, gfp_t gfp);
+void uhash_table_draw(struct uhash_dict_table *table, u32 generation, bool siphash);
+void uhash_table_inherit(struct uhash_dict_table *table, const struct uhash_dict_table *from);
+void uhash_table_free(struct uhash_dict_table *root);
+void uhash_table_retire(struct uhash_dict_table *root);
+
+/* migrate.c */
+int uhash_dict_migrate(struct uhash_dict_state *st);
+void uhash_dict_fork(struct uhash_dict_state *st, struct uhash_dict_table *table, u32 hash);
+
+/* worker.c */
+void uhash_dict_worker_init(struct uhash_dict_state *st);
+void uhash_dict_worker_stop(struct uhash_dict_state *st);
+void uhash_dict_kick(struct uhash_dict_state *st);
+int uhash_dict_settle(struct uhash_dict_state *st);
+
+/* policy.c */
+#define UHASH_DICT_IDLE		ULONG_MAX
+
+struct uhash_dict_plan {
+	u32 bits;
+	bool reseed;
+	unsigned long delay;	/* jiffies until the next look, or UHASH_DICT_IDLE */
+};
+
+u32 uhash_dict_bits_for(const struct uhash_dict_state *st, u32 keys);
+void uhash_dict_set_triggers(struct uhash_dict_state *st);
+void uhash_dict_plan(struct uhash_dict_state *st, struct uhash_dict_plan *plan);
+void uhash_dict_start_reseed(struct uhash_dict_state *st, struct uhash_dict_table *future);
+bool uhash_dict_recent_flood(const struct uhash_dict_state *st);
+
+/* walk.c */
+int uhash_dict_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
+		    void (*emit)(struct uhash_key key, void *arg), void *arg);
+
+/* stats.c */
+void uhash_dict_report(struct uhash_entry *entry, struct uhash_report *report);
+
+#endif /* _UHASH_DICT_H */

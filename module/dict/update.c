@@ -1,0 +1,360 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Insert, replace and remove. Each locks one chain, with interrupts off.
+ *
+ * In a multidict a slot holds the newest object with its key, and the others
+ * hang off it in order of rising rank. So they never lengthen a chain.
+ */
+#include <linux/export.h>
+
+#include "chain.h"
+
+/* A full chain of this many lines is checked for a flood, and one of this many forks. */
+#define WATCH_LINES	6
+#define FORK_LINES	8
+
+#define FIRST_RANK	(U64_MAX - 1)
+
+struct update {
+	struct uhash_chain chain;
+	unsigned long irq_flags;
+	/* The object with the key, and where it is; NULL if there is none. */
+	void *found;
+	struct __uhash_line *line;
+	u32 slot;
+};
+
+static __always_inline void find(struct uhash_dict_state *st, struct update *up,
+				 struct uhash_key key)
+{
+	struct __uhash_line *line = up->chain.head;
+	u32 slot, tag = __uhash_tag(up->chain.hash);
+
+	do {
+		u64 meta = __uhash_line_meta(line);
+
+		uhash_for_each_slot(slot, __uhash_meta_match(meta, tag)) {
+			up->found = __uhash_line_slot(line, slot);
+			up->line = line;
+			up->slot = slot;
+			if (__uhash_has_key(&st->params, up->found, key))
+				return;
+		}
+		line = __uhash_meta_more(meta, tag) ? __uhash_line_next(line) : NULL;
+	} while (line);
+	up->found = NULL;
+}
+
+/* The caller's RCU read lock keeps the tables alive. */
+static __always_inline void begin(struct uhash_dict_state *st, struct update *up,
+				  struct uhash_key key)
+{
+	up->chain.table = uhash_dict_root(st);
+	up->chain.hash = uhash_table_hash(up->chain.table, key);
+	local_irq_save(up->irq_flags);
+	uhash_chain_find(st, &up->chain, key, 0);
+	find(st, up, key);
+}
+
+static __always_inline void end(struct uhash_dict_state *st, struct update *up)
+{
+	uhash_chain_unlock(st, up->chain.head);
+	local_irq_restore(up->irq_flags);
+}
+
+static bool at_cap(const struct uhash_dict_state *st, u32 entries)
+{
+	return entries >= READ_ONCE(st->max_entries);
+}
+
+/* Called only when nothing else can fail the insert, which makes the cap exact. */
+static bool count_in(struct uhash_dict_state *st)
+{
+	int entries = atomic_read(&st->entries);
+
+	do {
+		if (at_cap(st, entries))
+			return false;
+	} while (!atomic_try_cmpxchg_relaxed(&st->entries, &entries, entries + 1));
+	return true;
+}
+
+static void set_link(struct uhash_dict_state *st, void *obj, void *next, u64 rank)
+{
+	struct uhash_dict_link *link = uhash_link_of(st, obj);
+
+	link->rank = rank;
+	RCU_INIT_POINTER(link->next, next);
+}
+
+static void *add_same_key(struct uhash_dict_state *st, struct update *up, void *obj)
+{
+	if (up->found == obj)
+		return obj;
+	if (!count_in(st))
+		return ERR_PTR(-E2BIG);
+	atomic_inc(&st->shared);
+	set_link(st, obj, up->found, uhash_link_of(st, up->found)->rank - 1);
+	rcu_assign_pointer(up->line->slots[up->slot], obj);
+	return NULL;
+}
+
+static __always_inline void *add_key(struct uhash_dict_state *st, struct update *up,
+				     struct __uhash_line *room, void *obj, struct uhash_stash *stash)
+{
+	if (!count_in(st))
+		return ERR_PTR(-E2BIG);
+	if (st->params.multi)
+		set_link(st, obj, NULL, FIRST_RANK);
+	uhash_chain_add(up->chain.head, room, __uhash_tag(up->chain.hash), obj, stash);
+	return NULL;
+}
+
+static void watch_chain(struct uhash_dict_state *st, const struct uhash_chain *chain, u32 lines)
+{
+	struct uhash_dict_table *table = chain->table;
+
+	/* A late report on an old seed must not hide one on its successor. */
+	if (lines * __UHASH_LINE_SLOTS >= uhash_flood_length(uhash_dict_keys(st), table) &&
+	    (s32)(table->generation - READ_ONCE(st->flooded)) > 0) {
+		WRITE_ONCE(st->flooded, table->generation);
+		/* Orders that before the kick's test. Pairs with uhash_dict_work(). */
+		smp_mb();
+		uhash_dict_kick(st);
+	}
+	if (lines >= FORK_LINES)
+		uhash_dict_fork(st, table, chain->hash);
+}
+
+/* An insert that may need a new line, which is allocated with the chain unlocked. */
+static noinline void *insert_slow(struct uhash_dict_state *st, void *obj)
+{
+	struct uhash_key key = __uhash_key_of(&st->params, obj);
+	struct uhash_stash stash = {};
+	struct __uhash_line *line, *room;
+	struct update up;
+	u32 lines = 0;
+	void *ret;
+
+	if (!uhash_spare_take(st, &stash, 1) && !at_cap(st, atomic_read(&st->entries)))
+		uhash_stash_fill(st, &stash, 1, GFP_ATOMIC);
+
+	begin(st, &up, key);
+	room = uhash_chain_room(up.chain.head);
+	if (up.found) {
+		ret = st->params.multi ? add_same_key(st, &up, obj) : up.found;
+	} else if (uhash_meta_unused(__uhash_line_meta(room))) {
+		ret = add_key(st, &up, room, obj, NULL);
+	} else if (stash.count || uhash_spare_take(st, &stash, 1)) {
+		uhash_for_each_line(line, up.chain.head)
+			lines++;
+		ret = add_key(st, &up, room, obj, &stash);
+	} else {
+		ret = ERR_PTR(at_cap(st, atomic_read(&st->entries)) ? -E2BIG : -ENOMEM);
+	}
+	end(st, &up);
+
+	uhash_spare_give(st, &stash);
+	if (lines >= WATCH_LINES && !ret)
+		watch_chain(st, &up.chain, lines);
+	return ret;
+}
+
+/**
+ * uhash_dict_get_or_insert() - Add an object, or find the one in its way.
+ * @dict: The dictionary.
+ * @obj: The object, as for uhash_dict_insert().
+ *
+ * Of several racing calls with one key, exactly one inserts, and the others get
+ * its object.
+ *
+ * Context: Any context but NMI in which kmalloc(GFP_ATOMIC) may be called. To
+ * use an object that it returns, hold the RCU read lock around the call.
+ * Return: NULL if @obj was inserted; the object that has its key;
+ * ERR_PTR(-E2BIG) at the entry cap; or ERR_PTR(-ENOMEM).
+ */
+void *uhash_dict_get_or_insert(struct uhash_dict *dict, void *obj)
+{
+	struct uhash_dict_state *st = dict->state;
+	struct __uhash_line *room;
+	struct update up;
+	void *ret;
+
+	rcu_read_lock();
+	begin(st, &up, __uhash_key_of(&st->params, obj));
+	room = uhash_chain_room(up.chain.head);
+	if (up.found)
+		ret = st->params.multi ? add_same_key(st, &up, obj) : up.found;
+	else if (likely(uhash_meta_unused(__uhash_line_meta(room))))
+		ret = add_key(st, &up, room, obj, NULL);
+	else
+		ret = ERR_PTR(-EAGAIN);
+	end(st, &up);
+
+	if (unlikely(ret == ERR_PTR(-EAGAIN)))
+		ret = insert_slow(st, obj);
+	if (unlikely(uhash_dict_keys(st) > READ_ONCE(st->grow_above)))
+		uhash_dict_kick(st);
+	rcu_read_unlock();
+	return ret;
+}
+EXPORT_SYMBOL_GPL(uhash_dict_get_or_insert);
+
+/* The slot or link that points to @obj, among those with its key; else NULL. */
+static void __rcu **holder_of(struct uhash_dict_state *st, const struct update *up, void *obj)
+{
+	void __rcu **holder;
+	void *other;
+
+	if (!up->found)
+		return NULL;
+	for (holder = &up->line->slots[up->slot];; holder = &uhash_link_of(st, other)->next) {
+		other = rcu_dereference_protected(*holder, lockdep_is_held(&st->chain_map));
+		if (other == obj)
+			return holder;
+		if (!other || !st->params.multi)
+			return NULL;
+	}
+}
+
+static void *next_same(struct uhash_dict_state *st, void *obj)
+{
+	return rcu_dereference_protected(uhash_link_of(st, obj)->next,
+					 lockdep_is_held(&st->chain_map));
+}
+
+/**
+ * uhash_dict_replace() - Put one object in the place of another.
+ * @dict: The dictionary.
+ * @old: The object to take out. Readers may use it until a grace period passes.
+ * @obj: The object to put in, with an equal key.
+ *
+ * A concurrent lookup or walk finds one of the two, never neither or both.
+ *
+ * Context: Any context but NMI. Allocates nothing.
+ * Return: 0, -ENOENT if @old is not in the table, or -EINVAL if the keys differ.
+ */
+int uhash_dict_replace(struct uhash_dict *dict, void *old, void *obj)
+{
+	struct uhash_dict_state *st = dict->state;
+	struct uhash_key key = __uhash_key_of(&st->params, old);
+	void __rcu **holder;
+	struct update up;
+
+	if (!__uhash_has_key(&st->params, obj, key))
+		return -EINVAL;
+
+	rcu_read_lock();
+	begin(st, &up, key);
+	holder = holder_of(st, &up, old);
+	if (holder && obj != old) {
+		if (st->params.multi)
+			set_link(st, obj, next_same(st, old), uhash_link_of(st, old)->rank);
+		rcu_assign_pointer(*holder, obj);
+	}
+	end(st, &up);
+	rcu_read_unlock();
+	return holder ? 0 : -ENOENT;
+}
+EXPORT_SYMBOL_GPL(uhash_dict_replace);
+
+/* After a removal beyond the first line: drops empty last lines, and stale filter bits. */
+static noinline void tidy_chain(struct uhash_dict_state *st, struct __uhash_line *head)
+{
+	struct __uhash_line *line, *next, *last = head;
+	struct uhash_stash stash = {};
+	u64 filter = 0;
+	u32 slot;
+
+	uhash_for_each_line(line, __uhash_line_next(head)) {
+		u64 meta = __uhash_line_meta(line);
+
+		uhash_for_each_slot(slot, uhash_meta_used(meta)) {
+			filter |= uhash_filter_bit(uhash_meta_tag(meta, slot));
+			last = line;
+		}
+	}
+	uhash_line_set_meta(head, (__uhash_line_meta(head) & ~UHASH_META_FILTER) | filter);
+
+	line = __uhash_line_next(last);
+	if (!line)
+		return;
+	uhash_line_set_meta(last, __uhash_line_meta(last) & ~UHASH_META_FILTER);
+	uhash_line_end_chain(last);
+	for (; line; line = next) {
+		next = __uhash_line_next(line);
+		uhash_stash_push(&stash, line);
+	}
+	uhash_spare_give(st, &stash);
+}
+
+/* Takes out @obj, which @holder points to. */
+static __always_inline void take_out(struct uhash_dict_state *st, struct update *up,
+				     void __rcu **holder, void *obj)
+{
+	if (st->params.multi && (obj != up->found || next_same(st, obj))) {
+		rcu_assign_pointer(*holder, next_same(st, obj));
+		atomic_dec(&st->shared);
+	} else {
+		uhash_line_set_meta(up->line, __uhash_line_meta(up->line) &
+					      ~(0xffULL << uhash_tag_shift(up->slot)));
+		if (unlikely(up->line != up->chain.head))
+			tidy_chain(st, up->chain.head);
+	}
+	atomic_dec(&st->entries);
+}
+
+/* Removes @obj, or with NULL whichever object a lookup of @key would find. */
+static void *remove_entry(struct uhash_dict_state *st, struct uhash_key key, void *obj)
+{
+	void __rcu **holder;
+	struct update up;
+
+	rcu_read_lock();
+	begin(st, &up, key);
+	obj = obj ?: up.found;
+	holder = holder_of(st, &up, obj);
+	if (holder)
+		take_out(st, &up, holder, obj);
+	end(st, &up);
+
+	if (unlikely(uhash_dict_keys(st) < READ_ONCE(st->shrink_below)))
+		uhash_dict_kick(st);
+	rcu_read_unlock();
+	return holder ? obj : NULL;
+}
+
+/**
+ * uhash_dict_remove() - Remove the object with a key.
+ * @dict: The dictionary.
+ * @key: The key; the typed form takes a pointer to one.
+ *
+ * In a multidict it removes the newest object with the key.
+ *
+ * Context: Any context but NMI. Allocates nothing.
+ * Return: The object, which the caller may free after a grace period, or NULL.
+ */
+void *uhash_dict_remove(struct uhash_dict *dict, struct uhash_key key)
+{
+	return remove_entry(dict->state, key, NULL);
+}
+EXPORT_SYMBOL_GPL(uhash_dict_remove);
+
+/**
+ * uhash_dict_remove_obj() - Remove this very object.
+ * @dict: The dictionary.
+ * @obj: The object. After success the caller may free it after a grace period.
+ *
+ * Of several racing calls, exactly one succeeds. In a multidict the time is
+ * linear in the number of newer objects with the same key.
+ *
+ * Context: Any context but NMI. Allocates nothing.
+ * Return: 0, or -ENOENT if @obj is not in the table.
+ */
+int uhash_dict_remove_obj(struct uhash_dict *dict, void *obj)
+{
+	struct uhash_dict_state *st = dict->state;
+
+	return remove_entry(st, __uhash_key_of(&st->params, obj), obj) ? 0 : -ENOENT;
+}
+EXPORT_SYMBOL_GPL(uhash_dict_remove_obj);

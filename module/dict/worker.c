@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Runs the migrations that policy.c plans, in the background or on request. */
+#include <linux/delay.h>
+#include <linux/export.h>
+#include <linux/jiffies.h>
+
+#include "../main.h"
+#include "dict.h"
+
+#define ENOMEM_RETRY	(HZ / 10)
+#define POLL_MS		10
+
+static int start_migration(struct uhash_dict_state *st, const struct uhash_dict_plan *plan)
+{
+	struct uhash_dict_table *future, *root = uhash_dict_root(st);
+
+	/* The new chains may need the whole reservation again. */
+	if (uhash_spare_reserve(st))
+		return -ENOMEM;
+	future = uhash_table_alloc(st, plan->bits, GFP_KERNEL);
+	if (!future)
+		return -ENOMEM;
+
+	if (plan->reseed)
+		uhash_dict_start_reseed(st, future);
+	else
+		uhash_table_inherit(future, root);
+	st->grows += plan->bits > uhash_table_bits(root);
+	st->shrinks += plan->bits < uhash_table_bits(root);
+	st->future = future;
+	return 0;
+}
+
+/*
+ * Finishes a stalled migration, then runs at most one more. On success @delay
+ * says when to look again.
+ */
+static int step(struct uhash_dict_state *st, unsigned long *delay)
+{
+	struct uhash_dict_plan plan;
+	int err = 0;
+
+	if (st->future)
+		err = uhash_dict_migrate(st);
+	if (!err) {
+		uhash_dict_plan(st, &plan);
+		*delay = plan.delay;
+		if (!plan.reseed && plan.bits == uhash_table_bits(uhash_dict_root(st)))
+			return 0;
+		/* Updates have gone on meanwhile, against the old triggers. */
+		*delay = 0;
+		err = start_migration(st, &plan) ?: uhash_dict_migrate(st);
+		uhash_dict_set_triggers(st);
+	}
+	st->stalls += err == -ENOMEM;
+	return err;
+}
+
+static void uhash_dict_work(struct work_struct *work)
+{
+	struct uhash_dict_state *st = container_of(to_delayed_work(work), typeof(*st), work);
+	unsigned long delay;
+
+	mutex_lock(&st->mutex);
+	clear_bit(UHASH_DICT_KICKED, &st->flags);
+	/* Either a kick sees the bit clear, or we see its cause. Pairs with watch_chain(). */
+	smp_mb__after_atomic();
+	if (step(st, &delay)) {
+		/* Or every insert would cut the wait short. */
+		set_bit(UHASH_DICT_KICKED, &st->flags);
+		delay = ENOMEM_RETRY;
+	}
+	if (delay != UHASH_DICT_IDLE)
+		queue_delayed_work(uhash_wq, &st->work, delay);
+	mutex_unlock(&st->mutex);
+}
+
+static void run_worker(struct uhash_dict_state *st)
+{
+	mod_delayed_work(uhash_wq, &st->work, 0);
+}
+
+static void uhash_dict_irq_work(struct irq_work *kick)
+{
+	run_worker(container_of(kick, struct uhash_dict_state, kick));
+}
+
+/* Goes through irq_work, as callers may hold locks that queueing work takes. */
+void uhash_dict_kick(struct uhash_dict_state *st)
+{
+	if (!test_bit(UHASH_DICT_KICKED, &st->flags) &&
+	    !test_and_set_bit(UHASH_DICT_KICKED, &st->flags))
+		irq_work_queue(&st->kick);
+}
+
+void uhash_dict_worker_init(struct uhash_dict_state *st)
+{
+	init_irq_work(&st->kick, uhash_dict_irq_work);
+	INIT_DELAYED_WORK(&st->work, uhash_dict_work);
+}
+
+/* May leave a migration half done. */
+void uhash_dict_worker_stop(struct uhash_dict_state *st)
+{
+	set_bit(UHASH_DICT_DYING, &st->flags);
+	irq_work_sync(&st->kick);
+	cancel_delayed_work_sync(&st->work);
+}
+
+/*
+ * Does the work that is due now, and not what becomes due meanwhile. Drops the
+ * mutex while a reseed waits. After success no migration is under way.
+ */
+int uhash_dict_settle(struct uhash_dict_state *st)
+{
+	u32 generation = (st->future ?: uhash_dict_root(st))->generation;
+	unsigned long delay;
+	int err;
+
+	lockdep_assert_held(&st->mutex);
+	for (;;) {
+		err = step(st, &delay);
+		if (err || !st->reseed_due || uhash_dict_root(st)->generation != generation)
+			break;
+		mutex_unlock(&st->mutex);
+		msleep(POLL_MS);
+		mutex_lock(&st->mutex);
+	}
+	if (err || delay != UHASH_DICT_IDLE)
+		run_worker(st);
+	return err;
+}
+
+/**
+ * uhash_dict_flush() - Finish the resize or reseed that is due.
+ * @dict: The dictionary.
+ *
+ * Correct use never needs this. It is for a caller that wants the table at its
+ * best after a bulk load, or must know that a reseed has happened.
+ *
+ * Context: Process context. May sleep; up to two seconds more if a reseed is
+ * waiting for a walk.
+ * Return: 0, or -ENOMEM, in which case the work goes on in the background.
+ */
+int uhash_dict_flush(struct uhash_dict *dict)
+{
+	struct uhash_dict_state *st = dict->state;
+	int err;
+
+	mutex_lock(&st->mutex);
+	err = uhash_dict_settle(st);
+	mutex_unlock(&st->mutex);
+	return err;
+}
+EXPORT_SYMBOL_GPL(uhash_dict_flush);
+
+/**
+ * uhash_dict_reseed() - Have the dictionary draw a new hash function.
+ * @dict: The dictionary.
+ *
+ * It happens in the background, without disturbing lookups or updates, once
+ * open walks have ended or had two seconds to do so.
+ *
+ * Context: Any context but NMI.
+ * Return: Nothing; uhash_dict_flush() waits for the end.
+ */
+void uhash_dict_reseed(struct uhash_dict *dict)
+{
+	/* If it was set, whoever set it kicks. Fully ordered before the kick. */
+	if (!test_and_set_bit(UHASH_DICT_RESEED, &dict->state->flags))
+		uhash_dict_kick(dict->state);
+}
+EXPORT_SYMBOL_GPL(uhash_dict_reseed);
+
+/**
+ * uhash_dict_reserve() - Allocate now what some number of entries will need.
+ * @dict: The dictionary.
+ * @n: The total number of entries, those present included; 0 for none.
+ *
+ * From then on, inserts up to @n entries succeed even if no memory can be had,
+ * and the table does not shrink below that size. This replaces any earlier
+ * reservation, and costs 11 bytes an entry beyond the table itself.
+ *
+ * Context: Process context. May sleep.
+ * Return: 0, -E2BIG if @n is above the entry cap, or -ENOMEM. After an error
+ * the earlier reservation stands.
+ */
+int uhash_dict_reserve(struct uhash_dict *dict, u32 n)
+{
+	struct uhash_dict_state *st = dict->state;
+	struct uhash_stash excess = {};
+	unsigned long delay;
+	u32 before;
+	int err;
+
+	if (n > READ_ONCE(st->max_entries))
+		return -E2BIG;
+
+	mutex_lock(&st->mutex);
+	before = st->reserved;
+	st->reserved = n;
+	err = uhash_spare_reserve(st);
+	if (!err && uhash_table_bits(st->future ?: uhash_dict_root(st)) < uhash_dict_bits_for(st, 0))
+		err = step(st, &delay);
+	if (err)
+		st->reserved = before;
+	if (err || n < before)
+		uhash_spare_trim(st, &excess);
+	/* The least size has changed, and with it the triggers. */
+	run_worker(st);
+	mutex_unlock(&st->mutex);
+
+	if (excess.count) {
+		synchronize_rcu();
+		uhash_lines_free(excess.first);
+	}
+	return err;
+}
+EXPORT_SYMBOL_GPL(uhash_dict_reserve);

@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * From keys to a finished table: draw signatures until a layout succeeds, then
+ * fill its slots. The compact search is a heuristic, so after a few draws the
+ * build turns to FKS, where each succeeds with probability near 1/2 or better.
+ */
+#include <linux/err.h>
+#include <linux/export.h>
+#include <linux/ktime.h>
+
+#include "perfect.h"
+
+#define COMPACT_DRAWS	16
+#define FKS_DRAWS	64
+
+u32 __uhash_fks_slot(const struct __uhash_perfect_table *hot, u64 sig)
+{
+	const struct uhash_fks *fks = container_of(hot, struct uhash_perfect_table, hot)->fks;
+
+	return uhash_fks_place(fks, &fks->buckets[__uhash_perfect_bucket(sig, hot->nr_buckets)], sig);
+}
+EXPORT_SYMBOL_GPL(__uhash_fks_slot);
+
+static int solve_fks(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+		     struct uhash_perfect_table *table)
+{
+	size_t size = struct_size(table->fks, buckets, set->nr_buckets);
+	struct uhash_fks *fks = uhash_alloc(&st->entry.mem, size, GFP_KERNEL);
+	unsigned long *taken = uhash_alloc_array(&st->entry.mem,
+						 BITS_TO_LONGS(uhash_fks_max_slots(set->n)),
+						 sizeof(*taken));
+	int err = fks && taken ? uhash_fks_solve(set, fks, taken) : -ENOMEM;
+
+	kvfree(taken);
+	if (err) {
+		kvfree(fks);
+		return err;
+	}
+	table->fks = fks;
+	/* One more, for the empty buckets at the end. */
+	table->hot.nr_slots = fks->sum_squares + 1;
+	table->bytes += size;
+	return 0;
+}
+
+static int try_layout(struct uhash_perfect_state *st, struct uhash_keyset *set,
+		      struct uhash_perfect_table *table, bool fks, struct uhash_duplicate *dup)
+{
+	u32 draws = fks ? FKS_DRAWS : COMPACT_DRAWS;
+	int err;
+
+	uhash_keyset_free(set);
+	table->hot.nr_buckets = fks ? set->n : uhash_compact_buckets(set->n);
+	err = uhash_keyset_alloc(set, &st->entry.mem, table->hot.nr_buckets);
+	if (err)
+		return err;
+	do {
+		table->draws++;
+		err = uhash_keyset_draw(set, &table->hot.seed, 64, dup);
+		if (!err)
+			err = fks ? solve_fks(st, set, table) : uhash_compact_solve(st, set, table);
+	} while (err == -EAGAIN && --draws);
+	return err;
+}
+
+static int find_common_bits(const struct uhash_keyset *set, struct __uhash_perfect_table *hot)
+{
+	unsigned long first = (unsigned long)uhash_keyset_obj(set, 0), differ = 0;
+	u32 i;
+
+	/* kmemleak must recognise the pointers, as it may find no others to the objects. */
+	if (IS_ENABLED(CONFIG_DEBUG_KMEMLEAK))
+		return 0;
+	for (i = 1; i < set->n; i++) {
+		differ |= first ^ (unsigned long)uhash_keyset_obj(set, i);
+		if (uhash_killed(i))
+			return -EINTR;
+	}
+	hot->check_mask = ~differ;
+	hot->common_bits = first & ~differ;
+	return 0;
+}
+
+static int fill_slots(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+		      struct uhash_perfect_table *table)
+{
+	struct __uhash_perfect_table *hot = &table->hot;
+	unsigned long *slots;
+	u32 i;
+
+	if (find_common_bits(set, hot))
+		return -EINTR;
+	slots = uhash_alloc_array(&st->entry.mem, hot->nr_slots, sizeof(*slots));
+	if (!slots)
+		return -ENOMEM;
+	hot->slots = slots;
+	table->bytes += array_size(hot->nr_slots, sizeof(*slots));
+
+	/* With a member in the free slots too, a lookup need not test for them. */
+	table->filler_slot = __uhash_perfect_slot(hot, set->sigs[0]);
+	for (i = 0; i < hot->nr_slots; i++) {
+		slots[i] = (unsigned long)uhash_keyset_obj(set, 0);
+		if (uhash_killed(i))
+			return -EINTR;
+	}
+	for (i = 0; i < set->n; i++) {
+		slots[__uhash_perfect_slot(hot, set->sigs[i])] =
+			((unsigned long)uhash_keyset_obj(set, i) & ~hot->check_mask) |
+			(set->sigs[i] & hot->check_mask);
+		if (uhash_killed(i))
+			return -EINTR;
+	}
+	return 0;
+}
+
+static int fill_fks_numbers(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+			    struct uhash_perfect_table *table)
+{
+	u32 i, *numbers = uhash_alloc_array(&st->entry.mem, table->hot.nr_slots, sizeof(*numbers));
+
+	if (!numbers)
+		return -ENOMEM;
+	table->hot.numbers = numbers;
+	table->bytes += array_size(table->hot.nr_slots, sizeof(*numbers));
+	for (i = 0; i < set->n; i++) {
+		numbers[__uhash_fks_slot(&table->hot, set->sigs[i])] = i;
+		if (uhash_killed(i))
+			return -EINTR;
+	}
+	return 0;
+}
+
+static int fill(struct uhash_perfect_state *st, struct uhash_keyset *set,
+		struct uhash_perfect_table *table)
+{
+	u32 i;
+
+	for (i = 0; i < set->nr_buckets; i++) {
+		table->loads[uhash_histogram_bin(uhash_keyset_load(set, i))]++;
+		table->pairs += uhash_pairs(uhash_keyset_load(set, i));
+		if (uhash_killed(i))
+			return -EINTR;
+	}
+	/* Lowers the peak. */
+	kvfree(set->grouped);
+	set->grouped = NULL;
+
+	if (!st->is_index)
+		return fill_slots(st, set, table);
+	return table->fks ? fill_fks_numbers(st, set, table) : 0;
+}
+
+/* A table of one key or more, or an ERR_PTR(). */
+struct uhash_perfect_table *uhash_perfect_construct(struct uhash_perfect_state *st,
+						    struct uhash_keyset *set,
+						    struct uhash_duplicate *dup)
+{
+	struct uhash_perfect_table *table = uhash_alloc(&st->entry.mem, sizeof(*table), GFP_KERNEL);
+	u64 start = ktime_get_ns();
+	int err = -EAGAIN;
+
+	if (!table)
+		return ERR_PTR(-ENOMEM);
+	table->hot.nr_keys = set->n;
+	table->bytes = sizeof(*table);
+
+	if (!(st->entry.opts.flags & UHASH_F_FKS))
+		err = try_layout(st, set, table, false, dup);
+	if (err == -EAGAIN)
+		err = try_layout(st, set, table, true, dup);
+	if (!err)
+		err = fill(st, set, table);
+	uhash_keyset_free(set);
+	if (err) {
+		uhash_perfect_table_free(st, table);
+		return ERR_PTR(err);
+	}
+	table->build_ns = ktime_get_ns() - start;
+	return table;
+}
+
+void uhash_perfect_table_free(struct uhash_perfect_state *st, struct uhash_perfect_table *table)
+{
+	if (table == &st->empty)
+		return;
+	/* A compact index keeps its numbers behind its pilots. */
+	if (!st->is_index)
+		kvfree(table->hot.slots);
+	else if (table->fks)
+		kvfree(table->hot.numbers);
+	kvfree(table->hot.pilots);
+	kvfree(table->fks);
+	kvfree(table);
+}

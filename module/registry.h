@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _UHASH_REGISTRY_H
+#define _UHASH_REGISTRY_H
+
+#include <linux/list.h>
+#include <linux/uhash/dict.h>
+#include <linux/uhash/table.h>
+#include <linux/uhash/walk.h>
+
+#include "alloc.h"
+#include "report.h"
+
+struct uhash_entry;
+
+/* Where a dump of the keys goes on. Starts as zeroes; holds no resource. */
+union uhash_dump_pos {
+	struct uhash_dict_cursor cursor;
+	struct uhash_walk walk;
+};
+
+/* What a kind of table offers. All callbacks but emit() may sleep. */
+struct uhash_kind {
+	const char *name;
+	u32 flags;		/* those it accepts besides the common ones */
+	bool sized;		/* accepts size_hint */
+	u32 max_entries;	/* its limit */
+
+	void (*report)(struct uhash_entry *entry, struct uhash_report *report);
+	/*
+	 * Optional. Passes the key at @pos to @emit and advances @pos. Returns 1,
+	 * 0 at the end, or -ESTALE if the order has changed since the start.
+	 */
+	int (*dump)(struct uhash_entry *entry, union uhash_dump_pos *pos,
+		    void (*emit)(struct uhash_key key, void *arg), void *arg);
+	/* Optional. Starts drawing a new seed, without waiting for the end. */
+	void (*reseed)(struct uhash_entry *entry);
+	/* Optional. Waits for that end. */
+	int (*flush)(struct uhash_entry *entry);
+};
+
+/* The first member of every table's private state. */
+struct uhash_entry {
+	const struct uhash_kind *kind;
+	struct uhash_mem mem;
+	struct uhash_opts opts;
+	struct list_head node;
+	struct dentry *dir;
+	char name[UHASH_NAME_MAX + sizeof("~18446744073709551615")];
+};
+
+void *uhash_entry_create(const struct uhash_kind *kind, size_t size, const char *name,
+			 const struct uhash_opts *opts);
+void uhash_entry_free(struct uhash_entry *entry);
+void uhash_register(struct uhash_entry *entry);
+void uhash_unregister(struct uhash_entry *entry);
+void uhash_reseed_all(void);
+
+static inline bool uhash_params_valid(const struct uhash_params *params)
+{
+	return !params->key_len != !params->get_key;
+}
+
+#ifdef CONFIG_DEBUG_FS
+void uhash_debugfs_init(void);
+void uhash_debugfs_exit(void);
+void uhash_debugfs_add(struct uhash_entry *entry);
+void uhash_debugfs_remove(struct uhash_entry *entry);
+#else
+static inline void uhash_debugfs_init(void) {}
+static inline void uhash_debugfs_exit(void) {}
+static inline void uhash_debugfs_add(struct uhash_entry *entry) {}
+static inline void uhash_debugfs_remove(struct uhash_entry *entry) {}
+#endif
+
+#endif /* _UHASH_REGISTRY_H */
