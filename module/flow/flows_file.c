@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The "flows" file: a walk that is paused except while it copies one flow. */
+#include <linux/jiffies.h>
+#include <linux/module.h>
+
+#include "files.h"
+
+struct listing {
+	struct net *net;
+	struct flow_dict_walk walk;
+	bool walking;
+	int err;
+	/* The current record; seq_file asks for it again if it did not fit. */
+	struct flow_key key;
+	u64 packets;
+	u64 bytes;
+	unsigned long idle;
+};
+
+static void stop_walk(struct listing *l)
+{
+	if (!l->walking)
+		return;
+	flow_dict_walk_resume(&l->walk);
+	l->err = flow_dict_walk_stop(&l->walk);
+	l->walking = false;
+}
+
+static void *list_start(struct seq_file *m, loff_t *index)
+{
+	struct listing *l = m->private;
+
+	if (*index)
+		return l->walking ? l : ERR_PTR(l->err);
+	stop_walk(l);
+	flow_dict_walk_start(&flow_net(l->net)->flows, &l->walk);
+	flow_dict_walk_pause(&l->walk);
+	l->walking = true;
+	return SEQ_START_TOKEN;
+}
+
+static void *list_next(struct seq_file *m, void *v, loff_t *index)
+{
+	struct listing *l = m->private;
+	const struct flow *flow;
+
+	++*index;
+	flow_dict_walk_resume(&l->walk);
+	flow = flow_dict_walk_next(&l->walk);
+	if (flow) {
+		unsigned long last_seen = READ_ONCE(flow->last_seen);
+
+		l->key = flow->key;
+		l->packets = atomic64_read(&flow->packets);
+		l->bytes = atomic64_read(&flow->bytes);
+		l->idle = max_t(long, jiffies - last_seen, 0);
+	}
+	flow_dict_walk_pause(&l->walk);
+	if (!flow)
+		stop_walk(l);
+	return list_start(m, index);
+}
+
+static void list_stop(struct seq_file *m, void *v)
+{
+}
+
+static int list_show(struct seq_file *m, void *v)
+{
+	const struct listing *l = v;
+
+	if (v == SEQ_START_TOKEN) {
+		seq_puts(m, "protocol source source_port destination destination_port packets bytes idle_ms\n");
+		return 0;
+	}
+	flow_seq_key(m, &l->key);
+	seq_printf(m, " %llu %llu %u\n", l->packets, l->bytes, jiffies_to_msecs(l->idle));
+	return 0;
+}
+
+static const struct seq_operations list_ops = {
+	.start	= list_start,
+	.next	= list_next,
+	.stop	= list_stop,
+	.show	= list_show,
+};
+
+static int list_open(struct inode *inode, struct file *file)
+{
+	return flow_seq_open(file, &list_ops, sizeof(struct listing));
+}
+
+static int list_release(struct inode *inode, struct file *file)
+{
+	struct seq_file *m = file->private_data;
+
+	stop_walk(m->private);
+	return flow_seq_release(inode, file);
+}
+
+const struct file_operations flow_list_fops = {
+	.owner		= THIS_MODULE,
+	.open		= list_open,
+	.read		= seq_read,
+	.llseek		= seq_lseek,
+	.release	= list_release,
+};

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0
+/* One namespace's flows: counting packets, and expiring flows that are idle. */
+#include <linux/jiffies.h>
+#include <linux/sched.h>
+#include <linux/slab.h>
+
+#include "flow.h"
+
+/* A flow outlives its timeout by about one part in this many, or by a second. */
+#define PASSES_PER_TIMEOUT	8
+/* Steps of the sweep between chances to reschedule. */
+#define SWEEP_CHUNK		256
+
+static struct flow *create(struct flow_net *fn, const struct flow_key *key)
+{
+	u32 cap = READ_ONCE(flow_max_flows);
+	struct flow *flow, *other;
+
+	flow_dict_set_max_entries(&fn->flows, cap);
+	/* The insert decides; this only spares a flood the allocation. */
+	if (flow_dict_count(&fn->flows) >= cap)
+		return flow_dict_lookup(&fn->flows, key);
+
+	flow = kzalloc(sizeof(*flow), GFP_ATOMIC | __GFP_NOWARN);
+	if (!flow)
+		return NULL;
+	flow->key = *key;
+	flow->last_seen = jiffies;
+	other = flow_dict_get_or_insert(&fn->flows, flow);
+	if (likely(!other)) {
+		flow_count(fn, FLOW_CREATED, 1);
+		return flow;
+	}
+	kfree(flow);
+	return IS_ERR(other) ? NULL : other;
+}
+
+/* Called under the RCU read lock, as netfilter hooks are. */
+void flow_table_track(struct flow_net *fn, const struct flow_packet *packet)
+{
+	struct flow *flow = flow_dict_lookup(&fn->flows, &packet->key) ?: create(fn, &packet->key);
+
+	if (unlikely(!flow)) {
+		flow_count(fn, FLOW_UNTRACKED, packet->packets);
+		return;
+	}
+	WRITE_ONCE(flow->last_seen, jiffies);
+	atomic64_add(packet->packets, &flow->packets);
+	atomic64_add(packet->bytes, &flow->bytes);
+}
+
+/* A packet that races with this is counted in the flow that ends, as if just before. */
+static void expire_if_idle(struct flow *flow, void *arg)
+{
+	unsigned long timeout = (unsigned long)READ_ONCE(flow_timeout) * HZ;
+	struct flow_net *fn = arg;
+
+	if (time_is_before_jiffies(READ_ONCE(flow->last_seen) + timeout) &&
+	    !flow_dict_remove_obj(&fn->flows, flow)) {
+		kfree_rcu(flow, rcu);
+		flow_count(fn, FLOW_EXPIRED, 1);
+	}
+}
+
+static void schedule_expiry(struct flow_net *fn)
+{
+	queue_delayed_work(system_power_efficient_wq, &fn->expiry, HZ);
+}
+
+static void expire(struct work_struct *work)
+{
+	struct flow_net *fn = container_of(to_delayed_work(work), struct flow_net, expiry);
+	u32 seconds = max(READ_ONCE(flow_timeout) / PASSES_PER_TIMEOUT, 1U);
+	u32 chunks;
+
+	flow_dict_set_max_entries(&fn->flows, READ_ONCE(flow_max_flows));
+	/* The most there were in this pass: the table stays as large while they expire. */
+	fn->pass_flows = max(fn->pass_flows, flow_dict_count(&fn->flows));
+	/* A pass takes a step for each flow and each bucket, and has fewer buckets. */
+	for (chunks = 2 * fn->pass_flows / seconds / SWEEP_CHUNK + 1; chunks; chunks--) {
+		if (flow_dict_sweep(&fn->flows, &fn->cursor, SWEEP_CHUNK, expire_if_idle, fn)) {
+			fn->pass_flows = 0;
+			break;
+		}
+		cond_resched();
+	}
+	schedule_expiry(fn);
+}
+
+int flow_table_init(struct flow_net *fn, const char *name)
+{
+	const struct uhash_opts opts = {
+		.flags = UHASH_F_ACCOUNT,
+		.max_entries = READ_ONCE(flow_max_flows),
+	};
+	int err;
+
+	INIT_DELAYED_WORK(&fn->expiry, expire);
+	err = flow_dict_init(&fn->flows, name, &opts);
+	if (!err)
+		schedule_expiry(fn);
+	return err;
+}
+
+static void free_flow(struct flow *flow, void *unused)
+{
+	kfree(flow);
+}
+
+void flow_table_destroy(struct flow_net *fn)
+{
+	cancel_delayed_work_sync(&fn->expiry);
+	flow_dict_destroy(&fn->flows, free_flow, NULL);
+}

@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0
+OUTPUT ?= ../../build/uhashctl
+CFLAGS ?= -O2 -g
+override CFLAGS += -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes
+override CPPFLAGS += -D_GNU_SOURCE -DUHASH_VERSION='"$(file < ../../VERSION)"'
+LDLIBS := -ljansson -lm
+
+objects := $(patsubst %.c,$(OUTPUT)/%.o,$(wildcard *.c))
+
+$(OUTPUT)/uhashctl: $(objects)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS)
+
+$(OUTPUT)/%.o: %.c $(wildcard *.h) ../../VERSION
+	@mkdir -p $(OUTPUT)
+	$(CC) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef UHASHCTL_ADDRESS_H
+#define UHASHCTL_ADDRESS_H
+
+#include <arpa/inet.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define PREFIX_TEXT_SIZE	(INET6_ADDRSTRLEN + sizeof("/128"))
+
+/* Here and below there is no padding, so memcmp() gives an order. */
+struct address {
+	uint8_t version;	/* 4 or 6 */
+	uint8_t bytes[16];	/* IPv4 uses the first four */
+};
+
+struct prefix {
+	struct address address;
+	uint8_t length;
+};
+
+/* The protocol of fragments, which is above every real one. */
+#define PROTOCOL_FRAGMENT	256
+
+struct flow_key {
+	struct address source;
+	struct address destination;
+	uint16_t protocol;
+	uint16_t source_port;
+	uint16_t destination_port;
+};
+
+bool parse_address(const char *text, struct address *address);
+const char *format_address(const struct address *address, char text[INET6_ADDRSTRLEN]);
+
+/* Returns NULL, or a phrase that says what is wrong. */
+const char *parse_prefix(const char *text, struct prefix *prefix);
+const char *format_prefix(const struct prefix *prefix, char text[PREFIX_TEXT_SIZE]);
+bool prefix_contains(const struct prefix *prefix, const struct address *address);
+
+bool parse_protocol(const char *text, uint16_t *protocol);
+const char *format_protocol(uint16_t protocol, char text[8]);
+
+/* Cuts the next blank-separated field off *@line; "" when there is none. */
+const char *next_field(char **line);
+/* Takes five fields: protocol, source, its port, destination, its port. */
+bool parse_flow_key(char **line, struct flow_key *key);
+int compare_flow_keys(const struct flow_key *a, const struct flow_key *b);
+
+#endif /* UHASHCTL_ADDRESS_H */

@@ -1,0 +1,242 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The command line: options, commands and help. */
+#include <errno.h>
+#include <fcntl.h>
+#include <getopt.h>
+#include <limits.h>
+#include <locale.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "uhashctl.h"
+
+struct options options;
+
+static bool help, version;
+static const char *netns;
+
+struct flag {
+	char letter;
+	const char *name;
+	const char *operand;
+	const char *text;
+	bool *set;
+	const char **value;
+};
+
+/* Only the letters in SHORT_OPTIONS are short options; the rest just name the flag here. */
+#define SHORT_OPTIONS	":hVjn:o:"
+#define COMMON_FLAGS	"nhV"
+
+static const struct flag flags[] = {
+	{ 'j', "json", NULL, "print JSON", &options.json, NULL },
+	{ 'T', "tsv", NULL, "print tab-separated columns, with no heading", &options.tsv, NULL },
+	{ 'S', "sort", "KEY", "bytes (the default), packets, idle, source or destination", NULL,
+	  &options.sort },
+	{ 'N', "top", "N", "print only the first N", NULL, &options.top },
+	{ 'U', "summary", NULL, "print the flow table's counters instead", &options.summary, NULL },
+	{ 'I', "interval", "SECONDS", "time between updates (default 2)", NULL, &options.interval },
+	{ 'C', "count", "N", "stop after N updates", NULL, &options.count },
+	{ 'n', "netns", "NAME", "act on this network namespace's flows", NULL, &netns },
+	{ 'h', "help", NULL, "print this help", &help, NULL },
+	{ 'V', "version", NULL, "print the version", &version, NULL },
+};
+
+struct command {
+	const char *group;	/* "" if it has none */
+	const char *name;
+	const char *operands;
+	int min_args, max_args;
+	const char *flags;
+	int (*run)(char **args);
+	const char *text;
+};
+
+static const struct command commands[] = {
+	{ "", "list", "", 0, 0, "j", cmd_list, "list all tables" },
+	{ "", "show", "TABLE", 1, 1, "j", cmd_show, "show a table's figures beside the predicted ones" },
+	{ "", "watch", "[TABLE]", 0, 1, "jIC", cmd_watch, "repeat list, or show" },
+	{ "", "check", "[TABLE...]", 0, INT_MAX, "j", cmd_check,
+	  "exit 1 if a table is worse than its theory allows" },
+	{ "", "dump", "TABLE", 1, 1, "j", cmd_dump, "print a table's keys in hexadecimal" },
+	{ "", "reseed", "TABLE", 1, 1, "", cmd_reseed, "give a table a new hash function" },
+	{ "", "flows", "", 0, 0, "jTSNU", cmd_flows, "list the flows" },
+	{ "block", "load", "FILE|-", 1, 1, "", cmd_block_load, "replace the blocklist, all at once" },
+	{ "block", "show", "", 0, 0, "j", cmd_block_show, "print the blocklist" },
+	{ "block", "clear", "", 0, 0, "", cmd_block_clear, "empty the blocklist" },
+	{ "block", "test", "ADDRESS...", 1, INT_MAX, "j", cmd_block_test,
+	  "exit 0 if all are blocked, 1 if not" },
+};
+
+#define for_each(item, array)	for (item = (array); item < (array) + ARRAY_SIZE(array); item++)
+
+static const char *synopsis(const struct command *command)
+{
+	static char text[64];
+
+	snprintf(text, sizeof(text), "%s%s%s%s%s", command->group, *command->group ? " " : "",
+		 command->name, *command->operands ? " " : "", command->operands);
+	return text;
+}
+
+static void print_flags(FILE *to, const char *own)
+{
+	const struct flag *flag;
+	char name[32];
+
+	fputs("\nOptions:\n", to);
+	for_each(flag, flags) {
+		if (!strchr(own, flag->letter) && !strchr(COMMON_FLAGS, flag->letter))
+			continue;
+		snprintf(name, sizeof(name), "%s %s", flag->name, flag->operand ?: "");
+		if (strchr(SHORT_OPTIONS, flag->letter))
+			fprintf(to, "  -%c, --%-20s%s\n", flag->letter, name, flag->text);
+		else
+			fprintf(to, "      --%-20s%s\n", name, flag->text);
+	}
+}
+
+static void print_overview(FILE *to, const char *group)
+{
+	const struct command *command;
+
+	fputs("Usage: uhashctl [OPTION...] COMMAND\n\nCommands:\n", to);
+	for_each(command, commands)
+		if (!group || !strcmp(group, command->group))
+			fprintf(to, "  %-26s%s\n", synopsis(command), command->text);
+	print_flags(to, "j");
+	fputs("\n'uhashctl COMMAND --help' gives a command's options; 'man uhashctl' has more.\n", to);
+}
+
+/* Returns the letters of the flags given. */
+static const char *parse_flags(int argc, char **argv)
+{
+	static struct option long_options[ARRAY_SIZE(flags) + 1];
+	static char given[ARRAY_SIZE(flags) + 1];
+	const struct flag *flag;
+	int letter;
+
+	for_each(flag, flags)
+		long_options[flag - flags] = (struct option){ flag->name, !!flag->operand, NULL,
+							      flag->letter };
+	while ((letter = getopt_long(argc, argv, SHORT_OPTIONS, long_options, NULL)) != -1) {
+		if (letter == ':')
+			die(STATUS_BAD_INPUT, "%s needs a value", argv[optind - 1]);
+		if (letter == '?' && strncmp(argv[optind - 1], "--", 2))
+			die(STATUS_BAD_INPUT, "unknown option '-%c'; try 'uhashctl --help'", optopt);
+		if (letter == '?')
+			die(STATUS_BAD_INPUT, "unknown option '%s'; try 'uhashctl --help'",
+			    argv[optind - 1]);
+		for (flag = flags; flag->letter != letter; flag++)
+			;
+		if (flag->operand)
+			*flag->value = optarg;
+		else
+			*flag->set = true;
+		if (!strchr(given, letter))
+			given[strlen(given)] = letter;
+	}
+	return given;
+}
+
+/* Takes the command's words off *@args. Returns NULL if help has been printed instead. */
+static const struct command *find_command(char ***args)
+{
+	const struct command *command;
+	const char *group = NULL;
+	char **words = *args;
+
+	for_each(command, commands) {
+		bool grouped = *command->group;
+
+		if (!words[0] || (grouped && strcmp(words[0], command->group)))
+			continue;
+		if (grouped)
+			group = command->group;
+		if (words[grouped] && !strcmp(words[grouped], command->name)) {
+			*args += 1 + grouped;
+			return command;
+		}
+	}
+	if (words[!!group])
+		die(STATUS_BAD_INPUT, "unknown command '%s'; try 'uhashctl %s%s--help'",
+		    words[!!group], group ?: "", group ? " " : "");
+	print_overview(help ? stdout : stderr, group);
+	return NULL;
+}
+
+static void check_usage(const struct command *command, char **args, const char *given)
+{
+	const struct flag *flag;
+	int count = 0;
+
+	while (args[count])
+		count++;
+	if (count < command->min_args || count > command->max_args)
+		die(STATUS_BAD_INPUT, "usage: uhashctl %s", synopsis(command));
+	for_each(flag, flags)
+		if (strchr(given, flag->letter) && !strchr(command->flags, flag->letter) &&
+		    !strchr(COMMON_FLAGS, flag->letter))
+			die(STATUS_BAD_INPUT, "--%s does not apply to '%s'", flag->name, command->name);
+}
+
+/* Unlike "ip netns exec", this keeps /sys and so debugfs. */
+static void enter_netns(const char *name)
+{
+	char path[PATH_MAX];
+	int fd;
+
+	snprintf(path, sizeof(path), "%s%s", strchr(name, '/') ? "" : "/var/run/netns/", name);
+	fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	if (fd >= 0 && !setns(fd, CLONE_NEWNET)) {
+		close(fd);
+		return;
+	}
+	if (errno == EPERM || errno == EACCES)
+		debugfs_die("", EACCES);
+	die(STATUS_BAD_INPUT, "no network namespace '%s'; 'ip netns list' shows them", name);
+}
+
+static int run(int argc, char **argv)
+{
+	const char *given = parse_flags(argc, argv);
+	const struct command *command;
+	char **args = argv + optind;
+
+	if (version) {
+		puts("uhashctl " UHASH_VERSION);
+		return STATUS_OK;
+	}
+	if (args[0] && !strcmp(args[0], "help")) {
+		help = true;
+		args++;
+	}
+	command = find_command(&args);
+	if (!command)
+		return help ? STATUS_OK : STATUS_BAD_INPUT;
+	if (help) {
+		printf("Usage: uhashctl [OPTION...] %s\n  %s\n", synopsis(command), command->text);
+		print_flags(stdout, command->flags);
+		return STATUS_OK;
+	}
+	check_usage(command, args, given);
+	if (netns)
+		enter_netns(netns);
+	return command->run(args);
+}
+
+int main(int argc, char **argv)
+{
+	int status;
+
+	/* Only to know which characters a message may show. */
+	setlocale(LC_CTYPE, "");
+	/* A closed pipe ends us quietly, even if the parent ignores the signal. */
+	signal(SIGPIPE, SIG_DFL);
+	status = run(argc, argv);
+	finish_output();
+	return status;
+}

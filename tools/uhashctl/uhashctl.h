@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef UHASHCTL_H
+#define UHASHCTL_H
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#include "text.h"
+#include "util.h"
+
+enum status {
+	STATUS_OK,
+	STATUS_NO,		/* a check failed, or an address is not blocked */
+	STATUS_BAD_INPUT,	/* the command line, or a file */
+	STATUS_SYSTEM,		/* the kernel, or the machine */
+};
+
+struct options {
+	bool json;
+	bool tsv;
+	bool summary;
+	const char *sort;
+	const char *top;
+	const char *interval;
+	const char *count;
+	const char *output;
+	const char *prefix;
+	const char *port;
+	const char *protocol;
+	const char *confidence;
+};
+
+extern struct options options;
+
+/* Each takes its operands, whose number main() has checked, ended by NULL. */
+int cmd_list(char **args);
+int cmd_show(char **args);
+int cmd_watch(char **args);
+int cmd_check(char **args);
+int cmd_dump(char **args);
+int cmd_reseed(char **args);
+int cmd_flows(char **args);
+int cmd_block_load(char **args);
+int cmd_block_show(char **args);
+int cmd_block_clear(char **args);
+int cmd_block_test(char **args);
+
+/* output.c */
+enum colour { PLAIN, BOLD, RED, GREEN };
+
+void die(enum status status, const char *format, ...) __printf(2, 3) __noreturn;
+void *must(void *allocated);
+const char *colour(enum colour colour);
+void print_json(json_t *value);
+void print_json_element(json_t *value, size_t index);
+void print_json_end(size_t count);
+void finish_output(void);
+uint64_t number_option(const char *name, const char *text, uint64_t low, uint64_t high);
+FILE *open_input(const char *path);
+const char *input_name(const char *path);
+void die_in_text(const char *path, const struct text *text) __noreturn;
+
+/* debugfs.c; a path is relative to the mount point */
+char *debugfs_try_read(const char *path);
+char *debugfs_read(const char *path);
+int debugfs_open_write(const char *path);
+int debugfs_try_open(const char *path, int flags);
+void debugfs_die(const char *path, int err) __noreturn;
+int write_all(int fd, const char *data, size_t len);
+char *next_line(char **text);
+json_t *parse_stats(char *text);
+void print_value(const json_t *value, int width);
+
+/* tables.c */
+char *table_path(const char *name, const char *file);
+json_t *table_stats(const char *name);
+json_t *all_table_stats(void);
+void no_such_table(const char *name) __noreturn;
+
+#endif /* UHASHCTL_H */
