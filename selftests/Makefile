@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+# A kselftest collection. KSELFTEST is tools/testing/selftests in a kernel's source.
+# The test module, in kernel/, is built with the others by UHASH_SELFTESTS=m.
+
+KSELFTEST ?= ..
+
+# These need only a shell and uhash_test.ko.
+TEST_PROGS := hash dict torture faults flood perfect
+# These need the flow table, and programs built for the guest.
+TEST_PROGS += flow
+TEST_GEN_FILES := inject prefixes replay
+TEST_FILES := lib.sh net.sh
+
+CFLAGS += -O2 -Wall -Wextra
+
+include $(KSELFTEST)/lib.mk
+
+$(OUTPUT)/inject $(OUTPUT)/replay: tun.c
+$(OUTPUT)/replay: LDLIBS += -lpcap
+LOCAL_HDRS += tun.h
+$(TEST_GEN_FILES): tun.h

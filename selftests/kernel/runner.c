@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * uhash_test.ko. Its parameters are the interface to ../lib.sh: "cases" lists
+ * them, a write to "run" runs one, and "verdict" and "log" tell how it went.
+ */
+#include <linux/completion.h>
+#include <linux/interrupt.h>
+#include <linux/kernel_read_file.h>
+#include <linux/kthread.h>
+#include <linux/mm.h>
+#include <linux/module.h>
+#include <linux/random.h>
+#include <linux/sched/signal.h>
+#include <linux/smp.h>
+#include <linux/vmalloc.h>
+
+#include "test.h"
+
+const bool test_native;
+
+static unsigned long long seed;
+module_param(seed, ullong, 0644);
+
+static enum test_verdict verdict = TEST_FAIL;
+
+static int get_cases(char *buffer, const struct kernel_param *kp)
+{
+	char name[80];
+	int len = 0;
+	u32 n;
+
+	for (n = 0; test_nth(n, name, sizeof(name)); n++)
+		if (!strncmp(name, kp->arg, strlen(kp->arg)))
+			len += scnprintf(buffer + len, PAGE_SIZE - len, "%s\n", name);
+	return len < PAGE_SIZE - 1 ? len : -EFBIG;
+}
+
+/* The list is longer than a parameter can be, so a write picks the suite. */
+static int set_cases(const char *value, const struct kernel_param *kp)
+{
+	snprintf(kp->arg, 32, "%.*s:", (int)strcspn(value, "\n"), value);
+	return 0;
+}
+
+static int set_run(const char *value, const struct kernel_param *kp)
+{
+	const struct test_case *test;
+	char name[80];
+	u32 n;
+
+	for (n = 0; (test = test_nth(n, name, sizeof(name))); n++) {
+		if (sysfs_streq(name, value)) {
+			verdict = test_run(test, seed);
+			return 0;
+		}
+	}
+	return -ENOENT;
+}
+
+static int get_verdict(char *buffer, const struct kernel_param *kp)
+{
+	return sysfs_emit(buffer, "%s\n",
+			  verdict == TEST_PASS ? "pass" : verdict == TEST_SKIP ? "skip" : "fail");
+}
+
+static int get_log(char *buffer, const struct kernel_param *kp)
+{
+	return sysfs_emit(buffer, "%s", test_log_text());
+}
+
+static char suite[32];
+module_param_call(cases, set_cases, get_cases, suite, 0600);
+module_param_call(run, set_run, NULL, NULL, 0200);
+module_param_call(verdict, NULL, get_verdict, NULL, 0400);
+module_param_call(log, NULL, get_log, NULL, 0400);
+
+struct test_thread {
+	void (*fn)(void *arg);
+	void *arg;
+	struct completion done;
+};
+
+static int thread_main(void *data)
+{
+	struct test_thread *thread = data;
+
+	thread->fn(thread->arg);
+	kthread_complete_and_exit(&thread->done, 0);
+}
+
+struct test_thread *test_thread_start(void (*fn)(void *arg), void *arg)
+{
+	struct test_thread *thread = TEST_NEW(struct test_thread, 1);
+
+	*thread = (struct test_thread){ .fn = fn, .arg = arg };
+	init_completion(&thread->done);
+	if (!CHECK(!IS_ERR(kthread_run(thread_main, thread, "uhash_test"))))
+		complete(&thread->done);
+	return thread;
+}
+
+void test_thread_join(struct test_thread *thread)
+{
+	/* In pieces, or a long case looks like a hung task. */
+	while (!wait_for_completion_timeout(&thread->done, 10 * HZ))
+		;
+}
+
+void test_kill_self(void)
+{
+	allow_signal(SIGKILL);
+	send_sig(SIGKILL, current, 1);
+}
+
+struct call {
+	void (*fn)(void *arg);
+	void *arg;
+	struct tasklet_struct tasklet;
+	struct completion done;
+};
+
+static void call_in_softirq(struct tasklet_struct *tasklet)
+{
+	struct call *call = container_of(tasklet, struct call, tasklet);
+
+	call->fn(call->arg);
+	complete(&call->done);
+}
+
+static void raise_tasklet(void *tasklet)
+{
+	tasklet_schedule(tasklet);
+}
+
+void test_call(enum test_context context, void (*fn)(void *arg), void *arg)
+{
+	int cpu = cpumask_next(raw_smp_processor_id(), cpu_online_mask);
+	struct call call = { .fn = fn, .arg = arg };
+
+	if (cpu >= nr_cpu_ids)
+		cpu = cpumask_first(cpu_online_mask);
+	if (context == TEST_PROCESS) {
+		fn(arg);
+	} else if (context == TEST_HARDIRQ && !IS_ENABLED(CONFIG_PREEMPT_RT)) {
+		/* Not on RT, where a hard interrupt may not allocate. */
+		CHECK_OK(smp_call_function_single(cpu, fn, arg, true));
+	} else {
+		init_completion(&call.done);
+		tasklet_setup(&call.tasklet, call_in_softirq);
+		CHECK_OK(smp_call_function_single(cpu, raise_tasklet, &call.tasklet, true));
+		wait_for_completion(&call.done);
+		tasklet_kill(&call.tasklet);
+	}
+}
+
+char *test_read_file(const char *path)
+{
+	void *data = NULL;
+	ssize_t len = kernel_read_file_from_path(path, 0, &data, INT_MAX, NULL, READING_UNKNOWN);
+	char *text;
+
+	if (len < 0)
+		return NULL;
+	text = memcpy(test_alloc(len + 1), data, len);
+	vfree(data);
+	return text;
+}
+
+int test_node_of(const void *p)
+{
+	return page_to_nid(virt_to_page(p));
+}
+
+bool test_clone_vm(void)
+{
+	/* The function is exported only to a modular driver. */
+#if IS_MODULE(CONFIG_VMGENID)
+	u64 id = test_random();
+
+	add_vmfork_randomness(&id, sizeof(id));
+#endif
+	return IS_MODULE(CONFIG_VMGENID);
+}
+
+static void __exit runner_exit(void)
+{
+	fixture_destroy();
+	rcu_barrier();
+}
+module_exit(runner_exit);
+
+MODULE_DESCRIPTION("Selftests of uhash");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=sh
+#
+# Runs a test's cases, in the kernel and in the shell, with a KTAP line for each.
+
+# shellcheck source=/dev/null
+. ../kselftest/ktap_helpers.sh
+
+PARAMETERS=/sys/module/uhash_test/parameters
+# shellcheck disable=SC2034
+DEBUGFS=/sys/kernel/debug
+SKIP=4
+COLLECTION=$PWD
+
+fail()
+{
+	echo "$*" >&2
+	exit 1
+}
+
+skip()
+{
+	echo "$*" >&2
+	exit $SKIP
+}
+
+# same ACTUAL EXPECTED
+same()
+{
+	[ "$1" = "$2" ] || fail "$(printf 'got:\n%s\nexpected:\n%s' "$1" "$2")"
+}
+
+# between LOW VALUE HIGH
+between()
+{
+	if ! [ "$1" -le "$2" ] || ! [ "$2" -le "$3" ]; then
+		fail "$2 is not between $1 and $3"
+	fi
+}
+
+# exits STATUS PATTERN COMMAND...: the command must end so, and print that
+exits()
+{
+	want=$1 pattern=$2 got=0
+	shift 2
+	said=$("$@" 2>&1) || got=$?
+	[ "$got" = "$want" ] || fail "'$*' exited with $got, not $want: $said"
+	printf '%s\n' "$said" | grep -q -e "$pattern" || fail "'$*' did not say '$pattern': $said"
+}
+
+# eventually COMMAND...: must succeed within two minutes, however slow the machine
+eventually()
+{
+	for _ in $(seq 600); do
+		! "$@" || return 0
+		sleep 0.2
+	done
+	fail "never became true: $*"
+}
+
+# stat_of TABLE FIELD
+stat_of()
+{
+	sed -n "s/^$2: //p" "$DEBUGFS/uhash/$1/stats"
+}
+
+load_tests()
+{
+	[ -d $PARAMETERS ] || modprobe uhash_test "seed=$UHASH_SEED"
+}
+
+unload_all()
+{
+	for module in uhash_test uhash_flow uhash; do
+		[ ! -d /sys/module/$module ] || rmmod $module
+	done
+}
+
+# in_kernel SUITE:CASE
+in_kernel()
+{
+	load_tests
+	echo "$1" >$PARAMETERS/run
+	cat $PARAMETERS/log
+	case $(cat $PARAMETERS/verdict) in
+	pass) ;;
+	skip) exit $SKIP ;;
+	*) exit 1 ;;
+	esac
+}
+
+# run_case NAME COMMAND...: in an empty directory, stopping at the first error
+run_case()
+{
+	name=$1
+	shift
+	scratch=$(mktemp -d)
+	(
+		set -eu
+		cd "$scratch"
+		"$@"
+	) >"$scratch.log" 2>&1
+	case $? in
+	0) verdict=pass ;;
+	"$SKIP") verdict=skip ;;
+	*) verdict=fail ;;
+	esac
+	sed 's/^/# /' "$scratch.log"
+	rm -rf "$scratch" "$scratch.log"
+	"ktap_test_$verdict" "$name"
+}
+
+# run_tests [FUNCTION...]
+# Runs the kernel suite with this script's name, if there is one, then each function.
+run_tests()
+{
+	ktap_print_header
+	if [ "$(id -u)" != 0 ]; then
+		ktap_skip_all "needs root"
+		exit $SKIP
+	fi
+	PATH=$PATH:$COLLECTION
+	UHASH_SEED=${UHASH_SEED:-$(od -An -N4 -tu4 /dev/urandom | tr -d ' ')}
+	load_tests || ktap_exit_fail_msg "cannot load uhash_test"
+	echo "${0##*/}" >$PARAMETERS/cases
+	cases=$(cat $PARAMETERS/cases)
+	# shellcheck disable=SC2086
+	set -- $cases "$@"
+
+	ktap_set_plan $#
+	ktap_print_msg "UHASH_SEED=$UHASH_SEED"
+	for each; do
+		case $each in
+		*:*) run_case "${each#*:}" in_kernel "$each" ;;
+		*) run_case "$each" "$each" ;;
+		esac
+	done
+	unload_all || ktap_exit_fail_msg "cannot unload the modules"
+	ktap_finished
+}

@@ -1,0 +1,107 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Memory, time, randomness, scheduling and deferred work. */
+
+#define GFP_ATOMIC	0
+#define GFP_KERNEL	1
+#define __GFP_ZERO	2
+#define __GFP_NOWARN	0
+#define __GFP_ACCOUNT	0
+#define KMALLOC_MAX_SIZE	(4UL << 20)
+#define NUMA_NO_NODE	(-1)
+#define nr_node_ids	1
+
+struct kmem_cache;
+struct mem_cgroup;
+
+void *shim_alloc(size_t size, gfp_t gfp);
+void kvfree(const void *p);
+/* The most bytes in use since the last call, above those in use at that call. */
+size_t shim_take_peak(void);
+
+#define gfpflags_allow_blocking(gfp)		((gfp) & GFP_KERNEL)
+#define kmalloc_node(size, gfp, node)		shim_alloc(size, gfp)
+#define kvmalloc_node(size, gfp, node)		shim_alloc(size, gfp)
+#define __vmalloc(size, gfp)			shim_alloc(size, gfp)
+#define kzalloc(size, gfp)			shim_alloc(size, __GFP_ZERO)
+#define kvzalloc				kzalloc
+#define kcalloc(n, size, gfp)			kzalloc(array_size(n, size), gfp)
+#define kvcalloc				kcalloc
+#define kfree					kvfree
+/* A cache is just its object size. */
+#define kmem_cache_create(name, size, ...)	((struct kmem_cache *)(size))
+#define kmem_cache_destroy(cache)
+#define kmem_cache_alloc_node(cache, gfp, node)	shim_alloc((size_t)(cache), gfp)
+#define kmem_cache_free(cache, p)		kvfree(p)
+#define node_online(node)			((node) == 0)
+#define get_mem_cgroup_from_mm(mm)		NULL
+#define mem_cgroup_put(memcg)
+
+static inline struct mem_cgroup *set_active_memcg(struct mem_cgroup *memcg)
+{
+	return NULL;
+}
+
+struct fault_attr {
+	unsigned long probability;
+	unsigned long verbose;
+	atomic_t space;
+	atomic_t times;
+};
+
+#define DECLARE_FAULT_ATTR(name)	struct fault_attr name
+bool should_fail(struct fault_attr *attr, ssize_t size);
+
+#define HZ		1000
+#define NSEC_PER_USEC	1000
+#define get_jiffies_64()	(ktime_get_ns() / 1000000)
+#define msleep(ms)		usleep(1000 * (ms))
+u64 ktime_get_ns(void);
+
+/* Seeded, so that a failing run can be repeated with the same hash functions. */
+void shim_seed_random(u64 seed);
+void get_random_bytes(void *to, size_t len);
+#define wait_for_random_bytes()	0
+
+typedef struct {
+	u64 key[2];
+} siphash_key_t;
+
+u64 siphash(const void *data, size_t len, const siphash_key_t *key);
+
+extern __thread bool shim_killed;
+#define fatal_signal_pending(task)	shim_killed
+#define might_sleep()
+#define cond_resched()			barrier()
+#define yield()				sched_yield()
+
+struct work_struct {
+	void (*fn)(struct work_struct *work);
+};
+
+struct delayed_work {
+	struct work_struct work;
+	struct list_head node;
+	u64 due;
+	bool pending;
+	bool cancelling;
+};
+
+struct irq_work {
+	void (*fn)(struct irq_work *work);
+};
+
+struct workqueue_struct;
+
+#define INIT_DELAYED_WORK(w, f)			(*(w) = (struct delayed_work){ { f } })
+#define to_delayed_work(w)			container_of(w, struct delayed_work, work)
+#define queue_delayed_work(wq, work, delay)	shim_queue_work(work, delay, false)
+#define mod_delayed_work(wq, work, delay)	shim_queue_work(work, delay, true)
+#define init_irq_work(work, f)			((work)->fn = (f))
+#define irq_work_queue(work)			((work)->fn(work))
+#define irq_work_sync(work)
+
+void shim_queue_work(struct delayed_work *work, unsigned long delay, bool even_if_pending);
+void cancel_delayed_work_sync(struct delayed_work *work);
+
+/* Does for the main thread what loading uhash.ko does. */
+void shim_start(void);
