@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* All of the tables' allocations: NUMA placement, accounting, fault injection. */
 #include <linux/export.h>
-#include <linux/fault-inject.h>
 #include <linux/log2.h>
 #include <linux/memcontrol.h>
 #include <linux/nodemask.h>

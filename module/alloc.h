@@ -24,6 +24,8 @@ static inline void *uhash_alloc_array(const struct uhash_mem *mem, size_t n, siz
 }
 
 #ifdef CONFIG_FAULT_INJECTION
+#include <linux/fault-inject.h>
+
 /* Counts each allocation as size 1, so "space" picks the one that fails. */
 extern struct fault_attr __uhash_fail_alloc;
 #endif

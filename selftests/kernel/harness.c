@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The part of the harness that the kernel and the host build share. */
-#include <linux/fault-inject.h>
 #include <linux/spinlock.h>
 #include <linux/string.h>
 

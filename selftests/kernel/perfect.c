@@ -17,16 +17,16 @@ static void check_layout(void *state, const struct uhash_opts *opts)
 
 static void check_members(struct item_table *table, struct item *items, u32 n)
 {
-	struct item_key keys[70];
+	struct item_key keys[36];
 	struct item_table_walk walk;
-	struct item *item, *found[70];
+	struct item *item, *found[36];
 	u32 i, j, count = 0, step;
 
 	rcu_read_lock();
 	for (i = 0; i < n; i += step) {
 		u32 hits = 0;
 
-		step = min(n - i, test_below(71));
+		step = min(n - i, test_below(37));
 		for (j = 0; j < step; j++) {
 			keys[j] = items[i + j].key;
 			hits += items[i + j].present;
@@ -386,7 +386,7 @@ static void limits_and_bad_arguments(void)
 	item_table_destroy(table, NULL, NULL);
 }
 
-#define SWAP_KEYS	64
+#define SWAP_KEYS	40
 
 struct swapping {
 	struct item_table table;

@@ -65,7 +65,7 @@ add_modules()
 	shift
 	[ ! -e "$kernel/make-arguments" ] || mapfile -t arguments <"$kernel/make-arguments"
 	build_once "building the modules" "$out" \
-		"$RIG/kbuild" "$kernel/build" "$out" "-j$(nproc)" "${arguments[@]}" "$@"
+		"$RIG/kbuild" "$kernel/build" "$out" -k "-j$(nproc)" "${arguments[@]}" "$@"
 
 	release=$(cut -d '"' -f 2 "$kernel/build/include/generated/utsrelease.h")
 	dir=$root/lib/modules/$release

@@ -60,7 +60,7 @@ step()
 	trap - INT TERM
 	kill_tree "$ticker"
 	if [ "$status" != 0 ]; then
-		tail -n 60 "$log" >&2
+		grep -m 20 -E 'error:|ERROR:' "$log" >&2 || tail -n 40 "$log" >&2
 		die "$what: failed; the whole log is in $log"
 	fi
 	grep -E -A 4 'warning:|WARNING:' "$log" >&2 || true
