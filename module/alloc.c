@@ -60,8 +60,10 @@ static void *alloc(const struct uhash_mem *mem, struct kmem_cache *cache, size_t
 		saved = set_active_memcg(mem->memcg);
 		gfp |= __GFP_ACCOUNT;
 	}
-	/* Every caller copes with failure. */
+	/* Every caller copes with failure, so a stranger's keys need not get a task killed. */
 	gfp |= __GFP_ZERO | __GFP_NOWARN;
+	if (gfpflags_allow_blocking(gfp) && !(gfp & (__GFP_NOFAIL | __GFP_NORETRY)))
+		gfp |= __GFP_RETRY_MAYFAIL;
 	if (cache)
 		p = kmem_cache_alloc_node(cache, gfp, mem->node);
 	else if (!gfpflags_allow_blocking(gfp))

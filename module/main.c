@@ -49,9 +49,9 @@ static void __exit uhash_exit(void)
 {
 	uhash_debugfs_exit();
 	unregister_random_vmfork_notifier(&vmfork_notifier);
-	destroy_workqueue(uhash_wq);
-	/* Replaced tables may still be waiting for their grace period. */
+	/* Replaced tables may still be waiting for their grace period, and then for the queue. */
 	rcu_barrier();
+	destroy_workqueue(uhash_wq);
 	uhash_lines_exit();
 }
 

@@ -161,12 +161,27 @@ static __always_inline void uhash_chain_find(struct uhash_dict_state *st, struct
 	}
 }
 
+static inline bool uhash_line_full(const struct __uhash_line *line)
+{
+	return !uhash_meta_unused(__uhash_line_meta(line));
+}
+
+static inline u32 uhash_chain_lines(const struct __uhash_line *head)
+{
+	const struct __uhash_line *line;
+	u32 lines = 0;
+
+	uhash_for_each_line(line, head)
+		lines++;
+	return lines;
+}
+
 /* The first line with a free slot, or else the last line. */
 static inline struct __uhash_line *uhash_chain_room(struct __uhash_line *line)
 {
 	struct __uhash_line *next;
 
-	while (!uhash_meta_unused(__uhash_line_meta(line)) && (next = __uhash_line_next(line)))
+	while (uhash_line_full(line) && (next = __uhash_line_next(line)))
 		line = next;
 	return line;
 }

@@ -112,7 +112,7 @@ static void free_tables(struct uhash_dict_state *st, struct uhash_dict_table *ro
 				cond_resched();
 		}
 	}
-	uhash_table_free(root);
+	uhash_table_free_all(root);
 }
 
 /**

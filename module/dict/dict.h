@@ -28,6 +28,8 @@
 /* Keys a bucket: the table grows above the one and shrinks below the other. */
 #define UHASH_DICT_MAX_LOAD	5
 #define UHASH_DICT_MIN_LOAD	1
+/* A chain that outgrows this many lines forks. */
+#define UHASH_DICT_FORK_LINES	8
 
 struct uhash_dict_table {
 	struct __uhash_dict_table hot;
@@ -42,7 +44,7 @@ struct uhash_dict_table {
 	struct uhash_dict_table *last_fork;
 	/* Spare lines that share this table's last grace period. */
 	struct __uhash_line *retired;
-	struct rcu_head rcu;
+	struct rcu_work free_work;
 };
 
 /* Empty lines, linked through ->next. */
@@ -70,6 +72,7 @@ struct uhash_dict_state {
 	u32 max_entries;
 	u32 grow_above;
 	u32 shrink_below;
+	u32 refill_below;	/* spare lines */
 	u32 flooded;		/* the last generation seen with an overlong chain */
 
 	atomic_t entries ____cacheline_aligned_in_smp;
@@ -77,6 +80,7 @@ struct uhash_dict_state {
 	atomic_t walks;
 	raw_spinlock_t spare_lock;	/* guards @spare, and appending to fork lists */
 	struct uhash_stash spare;
+	u32 forks_made;
 
 	struct irq_work kick;
 	struct delayed_work work;
@@ -165,14 +169,17 @@ struct __uhash_line *uhash_stash_pop(struct uhash_stash *stash);
 int uhash_stash_fill(struct uhash_dict_state *st, struct uhash_stash *stash, u32 count, gfp_t gfp);
 bool uhash_spare_take(struct uhash_dict_state *st, struct uhash_stash *stash, u32 count);
 void uhash_spare_give(struct uhash_dict_state *st, struct uhash_stash *stash);
+u32 uhash_reserved_lines(const struct uhash_dict_state *st);
 int uhash_spare_reserve(struct uhash_dict_state *st);
+void uhash_spare_refill(struct uhash_dict_state *st, struct uhash_stash *stash);
 void uhash_spare_trim(struct uhash_dict_state *st, struct uhash_stash *excess);
 
 /* table.c */
 struct uhash_dict_table *uhash_table_alloc(struct uhash_dict_state *st, u32 bits, gfp_t gfp);
 void uhash_table_draw(struct uhash_dict_table *table, u32 generation, bool siphash);
 void uhash_table_inherit(struct uhash_dict_table *table, const struct uhash_dict_table *from);
-void uhash_table_free(struct uhash_dict_table *root);
+void uhash_table_free(struct uhash_dict_table *table);
+void uhash_table_free_all(struct uhash_dict_table *root);
 void uhash_table_retire(struct uhash_dict_table *root);
 
 /* migrate.c */

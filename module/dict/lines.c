@@ -25,13 +25,14 @@ void uhash_lines_exit(void)
 	kmem_cache_destroy(line_cache);
 }
 
-/* Frees @line and all that follow it. No reader may be able to reach them. */
+/* Frees @line and all that follow it. No reader may be able to reach them. May sleep. */
 void uhash_lines_free(struct __uhash_line *line)
 {
 	while (line) {
 		struct __uhash_line *next = __uhash_line_next(line);
 
 		kmem_cache_free(line_cache, line);
+		cond_resched();
 		line = next;
 	}
 }
@@ -82,6 +83,8 @@ bool uhash_spare_take(struct uhash_dict_state *st, struct uhash_stash *stash, u3
 		if (st->spare.count)
 			line = uhash_stash_pop(&st->spare);
 		raw_spin_unlock_irqrestore(&st->spare_lock, flags);
+		if (READ_ONCE(st->spare.count) < READ_ONCE(st->refill_below))
+			uhash_dict_kick(st);
 		if (!line)
 			return false;
 		uhash_stash_push(stash, line);
@@ -105,11 +108,12 @@ void uhash_spare_give(struct uhash_dict_state *st, struct uhash_stash *stash)
 
 /*
  * A line is added only to a full chain, so n keys need fewer than n / 6 lines
- * even if all share a bucket. Removals can leave lines partly empty: at the
- * highest load that keeps about n / 10 in use, and the 16 more cover the
- * spread in small tables.
+ * even if all share a bucket. Removals can leave lines partly empty: random
+ * churn at the highest load keeps about n / 10 in use, and the 16 more cover
+ * the spread in small tables. Removal in hash order can pin more, so the worker
+ * also refills a pool that runs low.
  */
-static u32 reserved_lines(const struct uhash_dict_state *st)
+u32 uhash_reserved_lines(const struct uhash_dict_state *st)
 {
 	lockdep_assert_held(&st->mutex);
 	return st->reserved ? st->reserved / __UHASH_LINE_SLOTS + 16 : 0;
@@ -121,7 +125,7 @@ int uhash_spare_reserve(struct uhash_dict_state *st)
 	u32 have = READ_ONCE(st->spare.count);
 	struct uhash_stash stash = {};
 
-	for (; have < reserved_lines(st); have++) {
+	for (; have < uhash_reserved_lines(st); have++) {
 		if (uhash_stash_fill(st, &stash, 1, GFP_KERNEL))
 			return -ENOMEM;
 		uhash_spare_give(st, &stash);
@@ -129,13 +133,25 @@ int uhash_spare_reserve(struct uhash_dict_state *st)
 	return 0;
 }
 
+/* The same, as far as the lines in @stash go. */
+void uhash_spare_refill(struct uhash_dict_state *st, struct uhash_stash *stash)
+{
+	struct uhash_stash one = {};
+
+	while (stash->count && READ_ONCE(st->spare.count) < uhash_reserved_lines(st)) {
+		uhash_stash_push(&one, uhash_stash_pop(stash));
+		uhash_spare_give(st, &one);
+		cond_resched();
+	}
+}
+
 /* Moves the spare lines that the reservation does not need to @excess. */
 void uhash_spare_trim(struct uhash_dict_state *st, struct uhash_stash *excess)
 {
 	u32 have = READ_ONCE(st->spare.count);
 
-	for (; have > reserved_lines(st); have--) {
-		if (READ_ONCE(st->spare.count) <= reserved_lines(st) ||
+	for (; have > uhash_reserved_lines(st); have--) {
+		if (READ_ONCE(st->spare.count) <= uhash_reserved_lines(st) ||
 		    !uhash_spare_take(st, excess, excess->count + 1))
 			break;
 		cond_resched();

@@ -19,11 +19,14 @@
 /*
  * @exclusive says that only this chain leads to the buckets it spreads over,
  * which then need no lock. That is so whenever the same hash is split further.
+ * Returns one of those chains that should fork, if there is any.
  */
-static void copy_chain(struct uhash_dict_state *st, struct __uhash_line *head,
-		       struct uhash_dict_table *to, bool exclusive, struct uhash_stash *stash)
+static struct uhash_chain copy_chain(struct uhash_dict_state *st, struct __uhash_line *head,
+				     struct uhash_dict_table *to, bool exclusive,
+				     struct uhash_stash *stash)
 {
-	struct __uhash_line *line;
+	struct uhash_chain overlong = {};
+	struct __uhash_line *line, *room;
 	u32 slot;
 
 	uhash_for_each_line(line, head) {
@@ -32,18 +35,20 @@ static void copy_chain(struct uhash_dict_state *st, struct __uhash_line *head,
 			struct uhash_key key = __uhash_key_of(&st->params, obj);
 			struct uhash_chain dest = { .table = to, .hash = uhash_table_hash(to, key) };
 
-			if (exclusive) {
+			if (exclusive)
 				dest.head = uhash_table_head(to, dest.hash);
-				uhash_chain_add(dest.head, uhash_chain_room(dest.head),
-						__uhash_tag(dest.hash), obj, stash);
-				continue;
-			}
-			uhash_chain_find(st, &dest, key, SINGLE_DEPTH_NESTING);
-			uhash_chain_add(dest.head, uhash_chain_room(dest.head),
-					__uhash_tag(dest.hash), obj, stash);
-			uhash_chain_unlock(st, dest.head);
+			else
+				uhash_chain_find(st, &dest, key, SINGLE_DEPTH_NESTING);
+			room = uhash_chain_room(dest.head);
+			if (unlikely(uhash_line_full(room)) &&
+			    uhash_chain_lines(dest.head) >= UHASH_DICT_FORK_LINES)
+				overlong = dest;
+			uhash_chain_add(dest.head, room, __uhash_tag(dest.hash), obj, stash);
+			if (!exclusive)
+				uhash_chain_unlock(st, dest.head);
 		}
 	}
+	return overlong;
 }
 
 static void forward_chain(struct __uhash_line *head, struct uhash_dict_table *to,
@@ -78,6 +83,7 @@ static void prefetch_keys(const struct uhash_dict_state *st, const struct __uhas
 /* Returns 0, or the number of lines that the stash must have first. */
 static u32 migrate_chain(struct uhash_dict_state *st, struct __uhash_line *head, bool exclusive)
 {
+	struct uhash_chain overlong = {};
 	unsigned long flags;
 	u32 need = 0;
 
@@ -87,13 +93,17 @@ static u32 migrate_chain(struct uhash_dict_state *st, struct __uhash_line *head,
 	if (!uhash_chain_forward(head)) {
 		need = uhash_chain_length(head);
 		if (need <= st->stash.count) {
-			copy_chain(st, head, st->future, exclusive, &st->stash);
+			overlong = copy_chain(st, head, st->future, exclusive, &st->stash);
 			forward_chain(head, st->future, &st->stash);
 			need = 0;
 		}
 	}
 	uhash_chain_unlock(st, head);
 	local_irq_restore(flags);
+
+	/* A burst since the migration began can have made its table far too small. */
+	if (unlikely(overlong.table))
+		uhash_dict_fork(st, overlong.table, overlong.hash);
 	return need;
 }
 
@@ -114,10 +124,13 @@ static int migrate_table(struct uhash_dict_state *st, struct uhash_dict_table *f
 		prefetch_keys(st, &lines[(from->migrated + PREFETCH_AHEAD) & from->mask]);
 		need = migrate_chain(st, &lines[from->migrated], exclusive);
 		/* The chain can grow while we allocate; doubling stays ahead of it. */
-		if (!need)
+		if (!need) {
 			from->migrated++;
-		else if (uhash_stash_fill(st, &st->stash, 2 * need, GFP_KERNEL))
-			return -ENOMEM;
+		} else if (uhash_stash_fill(st, &st->stash, 2 * need, GFP_KERNEL)) {
+			uhash_spare_trim(st, &st->stash);
+			if (st->stash.count < need)
+				return -ENOMEM;
+		}
 	}
 	return 0;
 }
@@ -141,6 +154,7 @@ int uhash_dict_migrate(struct uhash_dict_state *st)
 	rcu_assign_pointer(st->dict->table, &st->future->hot);
 	st->future = NULL;
 
+	uhash_spare_refill(st, &st->stash);
 	uhash_spare_trim(st, &st->stash);
 	root->retired = st->stash.first;
 	st->stash = (struct uhash_stash){};
@@ -156,6 +170,7 @@ static void link_fork(struct uhash_dict_state *st, struct uhash_dict_table *fork
 	/* Pairs with uhash_table_next_fork(). */
 	smp_store_release(&root->last_fork->next_fork, fork);
 	root->last_fork = fork;
+	WRITE_ONCE(st->forks_made, st->forks_made + 1);
 	raw_spin_unlock(&st->spare_lock);
 }
 
@@ -197,5 +212,6 @@ void uhash_dict_fork(struct uhash_dict_state *st, struct uhash_dict_table *table
 		local_irq_restore(flags);
 	}
 	uhash_spare_give(st, &stash);
-	uhash_table_free(fork);
+	if (fork)
+		uhash_table_free(fork);
 }

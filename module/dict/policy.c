@@ -27,7 +27,7 @@ u32 uhash_dict_bits_for(const struct uhash_dict_state *st, u32 keys)
 		       UHASH_DICT_MIN_BITS, UHASH_DICT_MAX_BITS);
 }
 
-/* Sets the key counts at which an update wakes the worker. */
+/* Sets the counts at which an update wakes the worker. */
 void uhash_dict_set_triggers(struct uhash_dict_state *st)
 {
 	u32 bits = uhash_table_bits(uhash_dict_root(st));
@@ -36,6 +36,7 @@ void uhash_dict_set_triggers(struct uhash_dict_state *st)
 		   bits < UHASH_DICT_MAX_BITS ? UHASH_DICT_MAX_LOAD << bits : U32_MAX);
 	WRITE_ONCE(st->shrink_below,
 		   bits > uhash_dict_bits_for(st, 0) ? UHASH_DICT_MIN_LOAD << bits : 0);
+	WRITE_ONCE(st->refill_below, uhash_reserved_lines(st) / 4);
 }
 
 /* Recursion is at most 8 deep: each fork uses up 4 bits of the hash. */

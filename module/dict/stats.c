@@ -93,6 +93,7 @@ void uhash_dict_report(struct uhash_entry *entry, struct uhash_report *report)
 	uhash_report_count(report, "overflow_lines", c.overflow_lines);
 	uhash_report_count(report, "spare_lines", spare);
 	uhash_report_count(report, "forks", c.forks);
+	uhash_report_count(report, "forks_made", READ_ONCE(st->forks_made));
 	uhash_report_count(report, "migrating", !!st->future);
 	uhash_report_count(report, "grows", st->grows);
 	uhash_report_count(report, "shrinks", st->shrinks);

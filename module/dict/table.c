@@ -3,6 +3,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
+#include "../main.h"
 #include "../random.h"
 #include "chain.h"
 
@@ -43,26 +44,35 @@ void uhash_table_inherit(struct uhash_dict_table *table, const struct uhash_dict
 	table->hot.seed = from->hot.seed;
 }
 
-/* Frees a root and its forks, whose chains must all be one line long by now. */
-void uhash_table_free(struct uhash_dict_table *root)
+/* Just this one, whose chains must all be one line long by now. In any context. */
+void uhash_table_free(struct uhash_dict_table *table)
+{
+	kvfree(table->hot.lines);
+	memzero_explicit(&table->hot.seed, sizeof(table->hot.seed));
+	kvfree(table);
+}
+
+/* A root and its forks. May sleep. */
+void uhash_table_free_all(struct uhash_dict_table *root)
 {
 	while (root) {
 		struct uhash_dict_table *next = root->next_fork;
 
 		uhash_lines_free(root->retired);
-		kvfree(root->hot.lines);
-		memzero_explicit(&root->hot.seed, sizeof(root->hot.seed));
-		kvfree(root);
+		uhash_table_free(root);
+		cond_resched();
 		root = next;
 	}
 }
 
-static void free_rcu(struct rcu_head *rcu)
+/* After a burst this is too long a job for an RCU callback. */
+static void free_work(struct work_struct *work)
 {
-	uhash_table_free(container_of(rcu, struct uhash_dict_table, rcu));
+	uhash_table_free_all(container_of(to_rcu_work(work), struct uhash_dict_table, free_work));
 }
 
 void uhash_table_retire(struct uhash_dict_table *root)
 {
-	call_rcu(&root->rcu, free_rcu);
+	INIT_RCU_WORK(&root->free_work, free_work);
+	queue_rcu_work(uhash_wq, &root->free_work);
 }

@@ -9,9 +9,8 @@
 
 #include "chain.h"
 
-/* A full chain of this many lines is checked for a flood, and one of this many forks. */
+/* A full chain of this many lines is checked for a flood. */
 #define WATCH_LINES	6
-#define FORK_LINES	8
 
 #define FIRST_RANK	(U64_MAX - 1)
 
@@ -122,7 +121,7 @@ static void watch_chain(struct uhash_dict_state *st, const struct uhash_chain *c
 		smp_mb();
 		uhash_dict_kick(st);
 	}
-	if (lines >= FORK_LINES)
+	if (lines >= UHASH_DICT_FORK_LINES)
 		uhash_dict_fork(st, table, chain->hash);
 }
 
@@ -131,23 +130,22 @@ static noinline void *insert_slow(struct uhash_dict_state *st, void *obj)
 {
 	struct uhash_key key = __uhash_key_of(&st->params, obj);
 	struct uhash_stash stash = {};
-	struct __uhash_line *line, *room;
+	struct __uhash_line *room;
 	struct update up;
 	u32 lines = 0;
 	void *ret;
 
-	if (!uhash_spare_take(st, &stash, 1) && !at_cap(st, atomic_read(&st->entries)))
+	if (!uhash_spare_take(st, &stash, 1))
 		uhash_stash_fill(st, &stash, 1, GFP_ATOMIC);
 
 	begin(st, &up, key);
 	room = uhash_chain_room(up.chain.head);
 	if (up.found) {
 		ret = st->params.multi ? add_same_key(st, &up, obj) : up.found;
-	} else if (uhash_meta_unused(__uhash_line_meta(room))) {
+	} else if (!uhash_line_full(room)) {
 		ret = add_key(st, &up, room, obj, NULL);
 	} else if (stash.count || uhash_spare_take(st, &stash, 1)) {
-		uhash_for_each_line(line, up.chain.head)
-			lines++;
+		lines = uhash_chain_lines(up.chain.head);
 		ret = add_key(st, &up, room, obj, &stash);
 	} else {
 		ret = ERR_PTR(at_cap(st, atomic_read(&st->entries)) ? -E2BIG : -ENOMEM);
@@ -185,7 +183,7 @@ void *uhash_dict_get_or_insert(struct uhash_dict *dict, void *obj)
 	room = uhash_chain_room(up.chain.head);
 	if (up.found)
 		ret = st->params.multi ? add_same_key(st, &up, obj) : up.found;
-	else if (likely(uhash_meta_unused(__uhash_line_meta(room))))
+	else if (likely(!uhash_line_full(room)))
 		ret = add_key(st, &up, room, obj, NULL);
 	else
 		ret = ERR_PTR(-EAGAIN);

@@ -118,8 +118,14 @@ static void *step(struct uhash_dict_walk *walk)
 		const struct __uhash_line *head = uhash_table_head(table, cursor->hash);
 
 		if (table->generation != cursor->generation) {
-			walk->status = -ESTALE;
-			return NULL;
+			if (!walk->sweeping) {
+				walk->status = -ESTALE;
+				return NULL;
+			}
+			/* The reseed may be waiting for memory that expiry would free. */
+			cursor->skipped = true;
+			best.obj = NULL;
+			break;
 		}
 		/* A merged bucket is complete only over the range that led to it. */
 		end = min_t(u32, end, cursor->hash | (BIT(table->hot.shift) - 1));
@@ -133,10 +139,17 @@ static void *step(struct uhash_dict_walk *walk)
 		return yield_obj(walk, best.obj);
 	}
 	walk->last = NULL;
-	*cursor = (struct uhash_dict_cursor){ .hash = end + 1, .generation = cursor->generation };
+	cursor->hash = end + 1;
+	cursor->tie = 0;
+	cursor->rank = 0;
 	if (end == U32_MAX)
 		walk->status = WALK_DONE;
 	return NULL;
+}
+
+static struct uhash_dict_cursor new_cursor(struct uhash_dict_state *st)
+{
+	return (struct uhash_dict_cursor){ .generation = uhash_dict_root(st)->generation };
 }
 
 static bool reseeding(struct uhash_dict_state *st)
@@ -168,7 +181,7 @@ void uhash_dict_walk_start(struct uhash_dict *dict, struct uhash_dict_walk *walk
 		uhash_dict_settle(st);
 	if (reseeding(st))
 		walk->status = -ENOMEM;
-	walk->cursor.generation = uhash_dict_root(st)->generation;
+	walk->cursor = new_cursor(st);
 	atomic_inc(&st->walks);
 	mutex_unlock(&st->mutex);
 	rcu_read_lock();
@@ -253,21 +266,23 @@ EXPORT_SYMBOL_GPL(uhash_dict_walk_stop);
  * @arg: Passed to @visit.
  *
  * A pass is a walk spread over many calls, and keeps the same promise, except
- * that it never delays a reseed. After one, the pass starts over.
+ * that it never delays a reseed. During one it visits the entries that have not
+ * yet moved, and afterwards it starts over.
+ *
+ * To evict from a cache, keep one cursor. Always taking the first entry of a new
+ * walk crowds the others into a few buckets, which looks like a flood.
  *
  * Context: Any context but NMI.
- * Return: true if a pass has ended; the next call starts a new one.
+ * Return: true if a whole pass has ended; the next call starts a new one.
  */
 bool uhash_dict_sweep(struct uhash_dict *dict, struct uhash_dict_cursor *cursor, u32 budget,
 		      void (*visit)(void *obj, void *arg), void *arg)
 {
-	struct uhash_dict_walk walk = { .dict = dict, .cursor = *cursor };
-	u32 generation;
+	struct uhash_dict_walk walk = { .dict = dict, .cursor = *cursor, .sweeping = true };
 
 	rcu_read_lock();
-	generation = uhash_dict_root(dict->state)->generation;
-	if (cursor->generation != generation)
-		walk.cursor = (struct uhash_dict_cursor){ .generation = generation };
+	if (cursor->generation != uhash_dict_root(dict->state)->generation)
+		walk.cursor = new_cursor(dict->state);
 	for (; budget && !walk.status; budget--) {
 		void *obj = step(&walk);
 
@@ -277,7 +292,10 @@ bool uhash_dict_sweep(struct uhash_dict *dict, struct uhash_dict_cursor *cursor,
 	rcu_read_unlock();
 	/* After the last bucket the cursor has wrapped round to the first. */
 	*cursor = walk.cursor;
-	return walk.status == WALK_DONE;
+	if (walk.status != WALK_DONE)
+		return false;
+	cursor->skipped = false;
+	return !walk.cursor.skipped;
 }
 EXPORT_SYMBOL_GPL(uhash_dict_sweep);
 
@@ -291,7 +309,7 @@ int uhash_dict_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
 	if (!walk.cursor.generation) {
 		/* The mutex waits out a reseed that is running. */
 		mutex_lock(&st->mutex);
-		walk.cursor.generation = uhash_dict_root(st)->generation;
+		walk.cursor = new_cursor(st);
 		mutex_unlock(&st->mutex);
 	}
 	while (!obj && !walk.status) {

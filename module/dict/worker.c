@@ -46,7 +46,8 @@ static int step(struct uhash_dict_state *st, unsigned long *delay)
 		uhash_dict_plan(st, &plan);
 		*delay = plan.delay;
 		if (!plan.reseed && plan.bits == uhash_table_bits(uhash_dict_root(st)))
-			return 0;
+			return READ_ONCE(st->spare.count) < st->refill_below ?
+			       uhash_spare_reserve(st) : 0;
 		/* Updates have gone on meanwhile, against the old triggers. */
 		*delay = 0;
 		err = start_migration(st, &plan) ?: uhash_dict_migrate(st);
@@ -180,6 +181,10 @@ EXPORT_SYMBOL_GPL(uhash_dict_reseed);
  * From then on, inserts up to @n entries succeed even if no memory can be had,
  * and the table does not shrink below that size. This replaces any earlier
  * reservation, and costs 11 bytes an entry beyond the table itself.
+ *
+ * That holds for any keys while none is removed. It also holds under removals,
+ * except that removing in the order of a walk can use up the reservation if
+ * memory stays unobtainable meanwhile.
  *
  * Context: Process context. May sleep.
  * Return: 0, -E2BIG if @n is above the entry cap, or -ENOMEM. After an error

@@ -14,10 +14,10 @@
 
 #include "flow.h"
 
-int blocklist_init(struct blocklist *list, const char *name)
+int blocklist_init(struct blocklist *list, const char *name, u32 flags)
 {
 	const struct uhash_opts opts = {
-		.flags = UHASH_F_ACCOUNT,
+		.flags = flags,
 		.max_entries = BLOCKLIST_MAX_PREFIXES,
 	};
 

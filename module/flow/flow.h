@@ -92,6 +92,7 @@ struct flow_net {
 	struct flow_dict flows;
 	struct blocklist blocklist;
 	struct flow_counters __percpu *counters;
+	struct mem_cgroup *memcg;	/* pays for the flows, if set */
 	struct delayed_work expiry;
 	struct uhash_dict_cursor cursor;
 	u32 pass_flows;
@@ -113,12 +114,12 @@ void flow_parse_ipv4(const struct sk_buff *skb, struct flow_packet *packet);
 void flow_parse_ipv6(const struct sk_buff *skb, struct flow_packet *packet);
 
 /* table.c */
-int flow_table_init(struct flow_net *fn, const char *name);
+int flow_table_init(struct flow_net *fn, const char *name, u32 flags);
 void flow_table_destroy(struct flow_net *fn);
 void flow_table_track(struct flow_net *fn, const struct flow_packet *packet);
 
 /* blocklist.c */
-int blocklist_init(struct blocklist *list, const char *name);
+int blocklist_init(struct blocklist *list, const char *name, u32 flags);
 void blocklist_destroy(struct blocklist *list);
 bool blocklist_match(const struct blocklist *list, u8 version, const struct in6_addr *addr);
 int blocklist_replace(struct blocklist *list, struct prefix *prefixes, u32 count);

@@ -17,6 +17,7 @@
 unsigned int flow_max_flows __read_mostly = 262144;
 unsigned int flow_timeout __read_mostly = 300;
 static unsigned int flow_net_id __read_mostly;
+static bool loaded;
 
 static int set_max_flows(const char *value, const struct kernel_param *kp)
 {
@@ -98,6 +99,8 @@ static void flow_net_exit(struct net *net)
 
 static int __net_init flow_net_init(struct net *net)
 {
+	/* A namespace's creator pays for it. Whoever loads the module created none. */
+	u32 flags = READ_ONCE(loaded) ? UHASH_F_ACCOUNT : 0;
 	struct flow_net *fn = flow_net(net);
 	char name[UHASH_NAME_MAX + 1];
 	int err;
@@ -105,9 +108,9 @@ static int __net_init flow_net_init(struct net *net)
 	fn->counters = alloc_percpu_gfp(struct flow_counters, GFP_KERNEL_ACCOUNT);
 	if (!fn->counters)
 		return -ENOMEM;
-	err = flow_table_init(fn, table_name(name, "flows", net));
+	err = flow_table_init(fn, table_name(name, "flows", net), flags);
 	if (!err)
-		err = blocklist_init(&fn->blocklist, table_name(name, "blocklist", net));
+		err = blocklist_init(&fn->blocklist, table_name(name, "blocklist", net), flags);
 	if (!err)
 		err = nf_register_net_hooks(net, flow_hooks, ARRAY_SIZE(flow_hooks));
 	if (err) {
@@ -136,9 +139,11 @@ static int __init flow_init(void)
 {
 	int err = register_pernet_subsys(&flow_net_ops);
 
-	if (!err)
-		flow_files_init();
-	return err;
+	if (err)
+		return err;
+	WRITE_ONCE(loaded, true);
+	flow_files_init();
+	return 0;
 }
 
 static void __exit flow_exit(void)

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* One namespace's flows: counting packets, and expiring flows that are idle. */
 #include <linux/jiffies.h>
-#include <linux/sched.h>
+#include <linux/memcontrol.h>
+#include <linux/sched/mm.h>
 #include <linux/slab.h>
 
 #include "flow.h"
@@ -10,6 +11,17 @@
 #define PASSES_PER_TIMEOUT	8
 /* Steps of the sweep between chances to reschedule. */
 #define SWEEP_CHUNK		256
+
+/* Not GFP_ATOMIC, which may exceed a cgroup's limit and dips into the reserves. */
+static struct flow *alloc_flow(const struct flow_net *fn)
+{
+	struct mem_cgroup *saved = set_active_memcg(fn->memcg);
+	struct flow *flow;
+
+	flow = kzalloc(sizeof(*flow), GFP_NOWAIT | __GFP_NOWARN | (fn->memcg ? __GFP_ACCOUNT : 0));
+	set_active_memcg(saved);
+	return flow;
+}
 
 static struct flow *create(struct flow_net *fn, const struct flow_key *key)
 {
@@ -21,7 +33,7 @@ static struct flow *create(struct flow_net *fn, const struct flow_key *key)
 	if (flow_dict_count(&fn->flows) >= cap)
 		return flow_dict_lookup(&fn->flows, key);
 
-	flow = kzalloc(sizeof(*flow), GFP_ATOMIC | __GFP_NOWARN);
+	flow = alloc_flow(fn);
 	if (!flow)
 		return NULL;
 	flow->key = *key;
@@ -87,14 +99,16 @@ static void expire(struct work_struct *work)
 	schedule_expiry(fn);
 }
 
-int flow_table_init(struct flow_net *fn, const char *name)
+int flow_table_init(struct flow_net *fn, const char *name, u32 flags)
 {
 	const struct uhash_opts opts = {
-		.flags = UHASH_F_ACCOUNT,
+		.flags = flags,
 		.max_entries = READ_ONCE(flow_max_flows),
 	};
 	int err;
 
+	if (flags & UHASH_F_ACCOUNT)
+		fn->memcg = get_mem_cgroup_from_mm(current->mm);
 	INIT_DELAYED_WORK(&fn->expiry, expire);
 	err = flow_dict_init(&fn->flows, name, &opts);
 	if (!err)
@@ -111,4 +125,5 @@ void flow_table_destroy(struct flow_net *fn)
 {
 	cancel_delayed_work_sync(&fn->expiry);
 	flow_dict_destroy(&fn->flows, free_flow, NULL);
+	mem_cgroup_put(fn->memcg);
 }

@@ -159,6 +159,34 @@ static void draining_is_no_flood(void)
 	item_dict_destroy(dict, NULL, NULL);
 }
 
+static void remember(struct item *item, void *victim)
+{
+	*(struct item **)victim = item;
+}
+
+/* False alarm: loads reach twice the mean, so a chain of 42 has a chance below 10^-16. */
+static void evicting_with_a_cursor_is_no_flood(void)
+{
+	struct item_dict *dict = dict_with(make_items(STABLE), STABLE);
+	struct uhash_dict_cursor cursor = {};
+	u32 i;
+
+	if (!dict)
+		return;
+	for (i = 0; i < 20 * STABLE; i++) {
+		struct item *victim = NULL;
+
+		while (!victim)
+			item_dict_sweep(dict, &cursor, 1, remember, &victim);
+		CHECK_OK(item_dict_remove_obj(dict, victim));
+		victim->key.word[0] = test_random();
+		CHECK_OK(item_dict_insert(dict, victim));
+	}
+	CHECK_OK(item_dict_flush(dict));
+	CHECK_EQ(STAT(dict, "floods"), 0);
+	item_dict_destroy(dict, NULL, NULL);
+}
+
 static void a_reseed_waits_then_overtakes(void)
 {
 	struct item *items = make_items(STABLE);
@@ -265,6 +293,7 @@ TEST_SUITE(dict__walk,
 	   TEST_CASE(shared_keys_with_pauses_and_removal),
 	   TEST_CASE(ends_although_the_table_keeps_growing),
 	   TEST_CASE(draining_is_no_flood),
+	   TEST_CASE(evicting_with_a_cursor_is_no_flood),
 	   TEST_CASE(a_reseed_waits_then_overtakes),
 	   TEST_CASE(a_new_walk_follows_a_due_reseed),
 	   TEST_CASE(a_sweep_keeps_its_budget));

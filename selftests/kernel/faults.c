@@ -147,6 +147,65 @@ static void a_stalled_migration_serves_and_resumes(void)
 	}
 }
 
+static void remove_item(struct item *item, void *dict)
+{
+	item->present = !CHECK_OK(item_dict_remove_obj(dict, item));
+}
+
+static void a_sweep_works_during_a_stalled_reseed(void)
+{
+	struct item *items = make_items(2000);
+	struct uhash_dict_cursor cursor = {};
+	struct item_dict *dict;
+
+	if (!test_can_fail_allocations())
+		return;
+	dict = stalled_dict(items, 2000, true);
+	if (!dict)
+		return;
+	/* Held, as the lines that removals free would let the reseed go on. */
+	hold_worker(&dict->base);
+	CHECK(!item_dict_sweep(dict, &cursor, U32_MAX, remove_item, dict));
+	release_worker(&dict->base);
+	/* The third that has moved is left. */
+	CHECK_RANGE(item_dict_count(dict), 500, 900);
+
+	test_heal_allocations();
+	CHECK_OK(item_dict_flush(dict));
+	CHECK(item_dict_sweep(dict, &cursor, U32_MAX, remove_item, dict));
+	CHECK_EQ(item_dict_count(dict), 0);
+	item_dict_destroy(dict, NULL, NULL);
+}
+
+/* The migration was planned for a few keys, and then has to move a great many. */
+static void a_burst_during_a_migration_keeps_chains_short(void)
+{
+	struct item *items = make_items(20000);
+	struct item_dict *dict;
+	u32 forks;
+
+	if (!test_can_fail_allocations())
+		return;
+	dict = new_dict("stalled", NULL);
+	if (!dict)
+		return;
+	insert_items(dict, items, 5);
+	test_fail_allocation(3, true);
+	item_dict_reseed(dict);
+	CHECK_EQ(item_dict_flush(dict), -ENOMEM);
+
+	hold_worker(&dict->base);
+	test_heal_allocations();
+	insert_items(dict, items + 5, 20000 - 5);
+	forks = dict->base.state->forks_made;
+	release_worker(&dict->base);
+	CHECK_OK(item_dict_flush(dict));
+	CHECK(STAT(dict, "forks_made") >= forks + 40);
+	CHECK_EQ(STAT(dict, "floods"), 0);
+	check_contents(dict, items, 20000);
+	item_dict_destroy(dict, NULL, NULL);
+}
+
 static void destroy_during_a_stalled_migration(void)
 {
 	struct item *items = make_items(2000);
@@ -228,6 +287,8 @@ TEST_SUITE(faults,
 	   TEST_CASE(each_allocation_fails_in_turn),
 	   TEST_CASE(memory_runs_out_at_each_allocation),
 	   TEST_CASE(a_stalled_migration_serves_and_resumes),
+	   TEST_CASE(a_sweep_works_during_a_stalled_reseed),
+	   TEST_CASE(a_burst_during_a_migration_keeps_chains_short),
 	   TEST_CASE(reserved_inserts_need_no_memory),
 	   TEST_CASE(destroy_during_a_stalled_migration),
 	   TEST_CASE(destroy_during_a_running_migration));

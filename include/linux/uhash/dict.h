@@ -45,6 +45,7 @@ struct uhash_dict_cursor {
 	u64 rank;
 	u32 hash;
 	u32 generation;
+	bool skipped;
 };
 
 /**
@@ -55,6 +56,7 @@ struct uhash_dict_walk {
 	struct uhash_dict *dict;
 	struct uhash_dict_cursor cursor;
 	void *last;
+	bool sweeping;
 	int status;
 };
 

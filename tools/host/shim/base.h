@@ -88,6 +88,8 @@ static inline u32 int_sqrt64(u64 n)
 #define PTR_ERR(p)		((long)(p))
 #define IS_ERR(p)		((unsigned long)(p) >= -4095UL)
 
+#define PTR_ERR_OR_ZERO(p)	({ void *result = (p); IS_ERR(result) ? PTR_ERR(result) : 0; })
+
 #define WARN_ON_ONCE(x)		({ if (x) shim_bug(__FILE__, __LINE__, #x); false; })
 #define pr_notice_ratelimited(...)	({ if (0) printf(__VA_ARGS__); })
 #define kbasename(path)		basename(path)

@@ -36,6 +36,11 @@ void kvfree(const void *p)
 	free((void *)p);
 }
 
+void shim_free_rcu(struct rcu_head *rcu)
+{
+	kvfree(rcu);
+}
+
 size_t shim_take_peak(void)
 {
 	size_t result = peak - peak_base;

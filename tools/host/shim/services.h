@@ -6,6 +6,10 @@
 #define __GFP_ZERO	2
 #define __GFP_NOWARN	0
 #define __GFP_ACCOUNT	0
+#define __GFP_NOFAIL	0
+#define __GFP_NORETRY	0
+#define __GFP_RETRY_MAYFAIL	0
+#define GFP_NOWAIT	GFP_ATOMIC
 #define KMALLOC_MAX_SIZE	(4UL << 20)
 #define NUMA_NO_NODE	(-1)
 #define nr_node_ids	1
@@ -15,6 +19,7 @@ struct mem_cgroup;
 
 void *shim_alloc(size_t size, gfp_t gfp);
 void kvfree(const void *p);
+void shim_free_rcu(struct rcu_head *rcu);
 /* The most bytes in use since the last call, above those in use at that call. */
 size_t shim_take_peak(void);
 
@@ -27,6 +32,8 @@ size_t shim_take_peak(void);
 #define kcalloc(n, size, gfp)			kzalloc(array_size(n, size), gfp)
 #define kvcalloc				kcalloc
 #define kfree					kvfree
+#define kvfree_rcu(p, head)			({ static_assert(!offsetof(typeof(*(p)), head)); \
+						   call_rcu(&(p)->head, shim_free_rcu); })
 /* A cache is just its object size. */
 #define kmem_cache_create(name, size, ...)	((struct kmem_cache *)(size))
 #define kmem_cache_destroy(cache)
@@ -60,6 +67,8 @@ u64 ktime_get_ns(void);
 /* Seeded, so that a failing run can be repeated with the same hash functions. */
 void shim_seed_random(u64 seed);
 void get_random_bytes(void *to, size_t len);
+#define get_random_u64()	({ u64 drawn; get_random_bytes(&drawn, sizeof(drawn)); drawn; })
+#define get_random_u32()	((u32)get_random_u64())
 #define wait_for_random_bytes()	0
 
 typedef struct {
@@ -76,14 +85,19 @@ extern __thread bool shim_killed;
 
 struct work_struct {
 	void (*fn)(struct work_struct *work);
-};
-
-struct delayed_work {
-	struct work_struct work;
 	struct list_head node;
 	u64 due;
 	bool pending;
 	bool cancelling;
+};
+
+struct delayed_work {
+	struct work_struct work;
+};
+
+struct rcu_work {
+	struct work_struct work;
+	struct rcu_head rcu;
 };
 
 struct irq_work {
@@ -92,16 +106,24 @@ struct irq_work {
 
 struct workqueue_struct;
 
-#define INIT_DELAYED_WORK(w, f)			(*(w) = (struct delayed_work){ { f } })
+#define INIT_WORK(w, f)				(*(w) = (struct work_struct){ f })
+#define INIT_DELAYED_WORK(w, f)			INIT_WORK(&(w)->work, f)
+#define INIT_RCU_WORK				INIT_DELAYED_WORK
 #define to_delayed_work(w)			container_of(w, struct delayed_work, work)
-#define queue_delayed_work(wq, work, delay)	shim_queue_work(work, delay, false)
-#define mod_delayed_work(wq, work, delay)	shim_queue_work(work, delay, true)
+#define to_rcu_work(w)				container_of(w, struct rcu_work, work)
+#define queue_work(wq, w)			shim_queue_work(w, 0, false)
+#define queue_delayed_work(wq, w, delay)	shim_queue_work(&(w)->work, delay, false)
+#define mod_delayed_work(wq, w, delay)		shim_queue_work(&(w)->work, delay, true)
+#define queue_rcu_work(wq, w)			call_rcu(&(w)->rcu, shim_queue_rcu_work)
+#define cancel_delayed_work_sync(w)		cancel_work_sync(&(w)->work)
 #define init_irq_work(work, f)			((work)->fn = (f))
 #define irq_work_queue(work)			((work)->fn(work))
 #define irq_work_sync(work)
 
-void shim_queue_work(struct delayed_work *work, unsigned long delay, bool even_if_pending);
-void cancel_delayed_work_sync(struct delayed_work *work);
+void shim_queue_work(struct work_struct *work, unsigned long delay, bool even_if_pending);
+void shim_queue_rcu_work(struct rcu_head *rcu);
+void cancel_work_sync(struct work_struct *work);
+void flush_work(struct work_struct *work);
 
 /* Does for the main thread what loading uhash.ko does. */
 void shim_start(void);

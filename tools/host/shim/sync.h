@@ -54,8 +54,21 @@ typedef struct {
 #define raw_spin_unlock(lock)			__bit_spin_unlock(0, &(lock)->word)
 #define raw_spin_lock_irqsave(lock, flags)	(local_irq_save(flags), raw_spin_lock(lock))
 #define raw_spin_unlock_irqrestore(lock, flags)	(raw_spin_unlock(lock), local_irq_restore(flags))
+#define spin_lock_init				raw_spin_lock_init
+#define spin_lock_irqsave			raw_spin_lock_irqsave
+#define spin_unlock_irqrestore			raw_spin_unlock_irqrestore
 #define local_irq_save(flags)			((flags) = 0)
 #define local_irq_restore(flags)		((void)(flags))
+
+typedef struct {
+	unsigned int sequence;
+} seqcount_t;
+
+#define seqcount_init(s)		((s)->sequence = 0)
+#define raw_write_seqcount_begin(s)	({ (s)->sequence++; smp_wmb(); })
+#define raw_write_seqcount_end(s)	({ smp_wmb(); (s)->sequence++; })
+#define raw_read_seqcount(s)		smp_load_acquire(&(s)->sequence)
+#define read_seqcount_retry(s, start)	(smp_rmb(), READ_ONCE((s)->sequence) != (start))
 
 struct mutex {
 	pthread_mutex_t posix;
@@ -83,5 +96,6 @@ struct lockdep_map {};
 #define rcu_assign_pointer(p, v)		smp_store_release(&(p), (typeof(p))(v))
 #define RCU_INIT_POINTER(p, v)			WRITE_ONCE(p, v)
 #define rcu_dereference_raw(p)			__atomic_load_n(&(p), __ATOMIC_CONSUME)
+#define rcu_access_pointer(p)			READ_ONCE(p)
 #define rcu_dereference_check(p, condition)	rcu_dereference_raw(p)
 #define rcu_dereference_protected(p, condition)	(p)

@@ -5,16 +5,16 @@
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
 static LIST_HEAD(queue);
-static struct delayed_work *running;
+static struct work_struct *running;
 
-static void dequeue(struct delayed_work *work)
+static void dequeue(struct work_struct *work)
 {
 	if (work->pending)
 		list_del(&work->node);
 	work->pending = false;
 }
 
-void shim_queue_work(struct delayed_work *work, unsigned long delay, bool even_if_pending)
+void shim_queue_work(struct work_struct *work, unsigned long delay, bool even_if_pending)
 {
 	pthread_mutex_lock(&lock);
 	if (!work->cancelling && (!work->pending || even_if_pending)) {
@@ -27,7 +27,20 @@ void shim_queue_work(struct delayed_work *work, unsigned long delay, bool even_i
 	pthread_mutex_unlock(&lock);
 }
 
-void cancel_delayed_work_sync(struct delayed_work *work)
+void shim_queue_rcu_work(struct rcu_head *rcu)
+{
+	shim_queue_work(&container_of(rcu, struct rcu_work, rcu)->work, 0, false);
+}
+
+void flush_work(struct work_struct *work)
+{
+	pthread_mutex_lock(&lock);
+	while (work->pending || running == work)
+		pthread_cond_wait(&changed, &lock);
+	pthread_mutex_unlock(&lock);
+}
+
+void cancel_work_sync(struct work_struct *work)
 {
 	pthread_mutex_lock(&lock);
 	dequeue(work);
@@ -38,10 +51,10 @@ void cancel_delayed_work_sync(struct delayed_work *work)
 	pthread_mutex_unlock(&lock);
 }
 
-static struct delayed_work *wait_for_work(void)
+static struct work_struct *wait_for_work(void)
 {
 	for (;;) {
-		struct delayed_work *work, *first = NULL;
+		struct work_struct *work, *first = NULL;
 		struct timespec until;
 		u64 due;
 
@@ -61,12 +74,12 @@ static void *worker(void *unused)
 	rcu_register_thread();
 	pthread_mutex_lock(&lock);
 	for (;;) {
-		struct delayed_work *work = wait_for_work();
+		struct work_struct *work = wait_for_work();
 
 		dequeue(work);
 		running = work;
 		pthread_mutex_unlock(&lock);
-		work->work.fn(&work->work);
+		work->fn(work);
 		pthread_mutex_lock(&lock);
 		running = NULL;
 		pthread_cond_broadcast(&changed);
