@@ -55,16 +55,9 @@ int uhash_perfect_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
 {
 	struct uhash_perfect_state *st = uhash_perfect_state_of(entry);
 	struct uhash_walk walk;
-	void *obj;
 
 	uhash_perfect_walk_start(st->perfect, &walk);
-	if (pos->walk.table)
-		walk = pos->walk;
-	obj = uhash_perfect_walk_next(&walk);
-	if (obj)
-		emit(__uhash_key_of(&st->params, obj), arg);
-	pos->walk = walk;
-	return uhash_walk_stop(&walk) ?: !!obj;
+	return uhash_dump_step(&walk, uhash_perfect_walk_next, &st->params, pos, emit, arg);
 }
 
 static void report_fks(const struct uhash_perfect_table *table, struct uhash_report *report)

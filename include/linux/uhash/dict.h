@@ -6,10 +6,9 @@
 #ifndef _LINUX_UHASH_DICT_H
 #define _LINUX_UHASH_DICT_H
 
-#include <linux/err.h>
 #include <linux/rcupdate.h>
 #include <linux/uhash/dict_line.h>
-#include <linux/uhash/table.h>
+#include <linux/uhash/typed.h>
 
 /* The most entries that a dictionary holds. */
 #define UHASH_DICT_MAX_ENTRIES	(1U << 28)
@@ -214,33 +213,14 @@ uhash_dict_next_same(const struct uhash_params *params, const void *obj)
  */
 static inline int __must_check uhash_dict_insert(struct uhash_dict *dict, void *obj)
 {
-	void *old = uhash_dict_get_or_insert(dict, obj);
-
-	if (likely(!old))
-		return 0;
-	return IS_ERR(old) ? PTR_ERR(old) : -EEXIST;
+	return __uhash_insert_result(uhash_dict_get_or_insert(dict, obj));
 }
 
 #define __UHASH_DICT_COMMON(name, type)						\
 	__UHASH_TYPED_TABLE(name, type, uhash_dict)				\
 	__UHASH_TYPED_DESTROY(name, type, uhash_dict_destroy)			\
 	__UHASH_TYPED_LOOKUP(name, type, uhash_dict)				\
-	__uhash_typed int __must_check name##_insert(struct name *t, type *obj)	\
-	{									\
-		return uhash_dict_insert(&t->base, obj);			\
-	}									\
-	__uhash_typed int __must_check name##_replace(struct name *t, type *old, type *obj) \
-	{									\
-		return uhash_dict_replace(&t->base, old, obj);			\
-	}									\
-	__uhash_typed type *name##_remove(struct name *t, const name##_key_t *key) \
-	{									\
-		return uhash_dict_remove(&t->base, __uhash_typed_key(name, key)); \
-	}									\
-	__uhash_typed int name##_remove_obj(struct name *t, type *obj)		\
-	{									\
-		return uhash_dict_remove_obj(&t->base, obj);			\
-	}									\
+	__UHASH_TYPED_UPDATE(name, type, uhash_dict)				\
 	__uhash_typed int __must_check name##_reserve(struct name *t, u32 n)	\
 	{									\
 		return uhash_dict_reserve(&t->base, n);				\
@@ -270,10 +250,7 @@ static inline int __must_check uhash_dict_insert(struct uhash_dict *dict, void *
 
 #define __UHASH_DICT(name, type)						\
 	__UHASH_DICT_COMMON(name, type)						\
-	__uhash_typed type * __must_check name##_get_or_insert(struct name *t, type *obj) \
-	{									\
-		return uhash_dict_get_or_insert(&t->base, obj);			\
-	}									\
+	__UHASH_TYPED_GET_OR_INSERT(name, type, uhash_dict)			\
 	struct name
 
 #define __UHASH_MULTIDICT(name, type, link)					\

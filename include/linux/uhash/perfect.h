@@ -9,7 +9,7 @@
 #include <linux/minmax.h>
 #include <linux/rcupdate.h>
 #include <linux/uhash/signature.h>
-#include <linux/uhash/table.h>
+#include <linux/uhash/typed.h>
 #include <linux/uhash/walk.h>
 
 /* The most keys in one table or index. */
@@ -201,13 +201,7 @@ uhash_perfect_lookup_batch(const struct uhash_perfect *perfect, const struct uha
 			if (objs[i])
 				__builtin_prefetch(objs[i] + params->key_offset);
 		}
-		for (i = 0; i < step; i++) {
-			if (objs[i] &&
-			    __uhash_has_key(params, objs[i], __uhash_key_at(params, keys, from + i)))
-				found++;
-			else
-				objs[i] = NULL;
-		}
+		found += __uhash_verify_batch(params, keys, from, step, objs);
 	}
 	return found;
 }
@@ -299,10 +293,7 @@ uhash_index_lookup_batch(const struct uhash_index *index, const struct uhash_par
 
 #define __UHASH_INDEX(name)							\
 	__UHASH_TYPED_TABLE(name, name##_key_t, uhash_index)			\
-	__uhash_typed void name##_destroy(struct name *t)			\
-	{									\
-		uhash_index_destroy(&t->base);					\
-	}									\
+	__UHASH_TYPED_BY_VALUE(name, uhash_index)				\
 	__uhash_typed int __must_check						\
 	name##_build(struct name *t, const name##_key_t *keys, u32 n,		\
 		     struct uhash_duplicate *dup)				\
@@ -319,16 +310,7 @@ uhash_index_lookup_batch(const struct uhash_index *index, const struct uhash_par
 	{									\
 		uhash_index_lookup_batch(&t->base, &name##__params, keys, n, numbers); \
 	}									\
-	__uhash_typed u32 name##_count(const struct name *t)			\
-	{									\
-		return uhash_index_count(&t->base);				\
-	}									\
 	struct name
-
-/* For objects that are nothing but their key. */
-#define __UHASH_BARE_KEY(name, key_type)					\
-	typedef typeof(key_type) name##_key_t;					\
-	static const struct uhash_params name##__params = { .key_len = sizeof(key_type) };
 
 #define __uhash_key_itself(key)	(*(key))
 

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What all tables have in common: keys, options, and the typed layer's base. */
+/* What all tables have in common: keys and options. */
 #ifndef _LINUX_UHASH_TABLE_H
 #define _LINUX_UHASH_TABLE_H
 
-#include <linux/build_bug.h>
 #include <linux/compiler.h>
+#include <linux/err.h>
 #include <linux/stddef.h>
 #include <linux/string.h>
 #include <linux/types.h>
@@ -68,13 +68,27 @@ struct uhash_duplicate {
 };
 
 /**
- * struct uhash_params - Where an object's key is.
+ * enum uhash_probing - The slots that a flat table tries for a key, in step i.
+ * @UHASH_PROBE_LINEAR: h + i. The most probes, but the fewest cache lines.
+ * @UHASH_PROBE_QUADRATIC: h + (i + i^2) / 2.
+ * @UHASH_PROBE_DOUBLE: h + i * h2, for a second, odd hash value h2.
+ */
+enum uhash_probing {
+	UHASH_PROBE_LINEAR,
+	UHASH_PROBE_QUADRATIC,
+	UHASH_PROBE_DOUBLE,
+};
+
+/**
+ * struct uhash_params - What a table knows at compile time.
  * @key_offset: Offset of a fixed-size key in the object.
  * @key_len: Size of a fixed-size key; 0 with @get_key.
  * @get_key: Returns a variable-length key. It is called in any context, under
  *	the table's locks, and must do nothing else.
  * @link_offset: With @multi, offset of the object's &struct uhash_dict_link.
  * @multi: Dictionary only: allow several objects under one key.
+ * @entry_size: Flat table only: the size of an entry.
+ * @probing: Flat table only: the probe sequence.
  *
  * The ``DEFINE_UHASH_*`` macros fill this in. To use the generic layer directly,
  * pass the same static const instance to every call on a table: its values
@@ -86,6 +100,8 @@ struct uhash_params {
 	struct uhash_key (*get_key)(const void *obj);
 	u32 link_offset;
 	bool multi;
+	u32 entry_size;
+	enum uhash_probing probing;
 };
 
 static __always_inline struct uhash_key
@@ -147,117 +163,27 @@ __uhash_has_key(const struct uhash_params *params, const void *obj, struct uhash
 /* Lookups that a batch keeps in flight: about as many as a core has misses. */
 #define __UHASH_BATCH	32
 
-/*
- * Each typed table starts with one of these two. They define NAME_key_t, the
- * type that lookups take a pointer to, and NAME__params.
- */
-#define __UHASH_FIXED_KEY(name, type, member, ...)				\
-	typedef typeof_member(type, member) name##_key_t;			\
-	static_assert(sizeof_field(type, member) > 0);				\
-	static const struct uhash_params name##__params = {			\
-		.key_offset = offsetof(type, member),				\
-		.key_len = sizeof_field(type, member),				\
-		__VA_ARGS__							\
-	};
+/* The last pass of a batch: clears the candidates that do not have their key. */
+static __always_inline u32 __uhash_verify_batch(const struct uhash_params *params, const void *keys,
+						u32 from, u32 n, void **objs)
+{
+	u32 i, found = 0;
 
-#define __UHASH_VARLEN_KEY(name, type, key_fn, ...)				\
-	typedef struct uhash_key name##_key_t;					\
-	static __always_inline __maybe_unused struct uhash_key			\
-	name##__get_key(const void *obj)					\
-	{									\
-		return key_fn((const type *)obj);				\
-	}									\
-	static const struct uhash_params name##__params = {			\
-		.get_key = name##__get_key,					\
-		__VA_ARGS__							\
-	};
-
-/* clang warns of unused inline functions that a macro defines in a .c file. */
-#define __uhash_typed	static __always_inline __maybe_unused
-
-#define __uhash_typed_key(name, key)	__uhash_key_at(&name##__params, key, 0)
-
-/* struct NAME, whose @entry_type only serves type checks, and NAME_init(). */
-#define __UHASH_TYPED_TABLE(name, type, generic)				\
-	struct name {								\
-		union {								\
-			struct generic base;					\
-			type *entry_type;					\
-		};								\
-	};									\
-	__uhash_typed int __must_check						\
-	name##_init(struct name *t, const char *label, const struct uhash_opts *opts) \
-	{									\
-		return generic##_init(&t->base, &name##__params, label, opts);	\
+	for (i = 0; i < n; i++) {
+		if (objs[i] && __uhash_has_key(params, objs[i], __uhash_key_at(params, keys, from + i)))
+			found++;
+		else
+			objs[i] = NULL;
 	}
+	return found;
+}
 
-/* NAME_lookup(), NAME_lookup_batch() and NAME_count(), for tables of pointers. */
-#define __UHASH_TYPED_LOOKUP(name, type, generic)				\
-	__uhash_typed type *name##_lookup(const struct name *t, const name##_key_t *key) \
-	{									\
-		return generic##_lookup(&t->base, &name##__params,		\
-					 __uhash_typed_key(name, key));		\
-	}									\
-	__uhash_typed u32							\
-	name##_lookup_batch(const struct name *t, const name##_key_t *keys, u32 n, \
-			    type **objs)					\
-	{									\
-		return generic##_lookup_batch(&t->base, &name##__params, keys,	\
-					       n, (void **)objs);		\
-	}									\
-	__uhash_typed u32 name##_count(const struct name *t)			\
-	{									\
-		return generic##_count(&t->base);				\
-	}
-
-/* struct NAME_walk and its verbs. Starting and stepping are the table's own. */
-#define __UHASH_TYPED_WALK(name, type, own, generic)				\
-	struct name##_walk {							\
-		struct generic base;						\
-	};									\
-	__uhash_typed void name##_walk_start(struct name *t, struct name##_walk *walk) \
-	{									\
-		own##_start(&t->base, &walk->base);				\
-	}									\
-	__uhash_typed type *name##_walk_next(struct name##_walk *walk)		\
-	{									\
-		return own##_next(&walk->base);					\
-	}									\
-	__uhash_typed void name##_walk_pause(struct name##_walk *walk)		\
-	{									\
-		generic##_pause(&walk->base);					\
-	}									\
-	__uhash_typed void name##_walk_resume(struct name##_walk *walk)		\
-	{									\
-		generic##_resume(&walk->base);					\
-	}									\
-	__uhash_typed int __must_check name##_walk_stop(struct name##_walk *walk) \
-	{									\
-		return generic##_stop(&walk->base);				\
-	}
-
-/*
- * NAME_destroy() for tables of pointers. The callback goes through a thunk
- * because calling it by a void * prototype would break under CFI.
- */
-#define __UHASH_TYPED_DESTROY(name, type, destroy)				\
-	struct name##__closure {						\
-		void (*fn)(type *obj, void *arg);				\
-		void *arg;							\
-	};									\
-	static inline __maybe_unused void name##__call(void *obj, void *arg)	\
-	{									\
-		struct name##__closure *closure = arg;				\
-										\
-		closure->fn(obj, closure->arg);					\
-	}									\
-	__uhash_typed void							\
-	name##_destroy(struct name *t, void (*free_fn)(type *obj, void *arg),	\
-		       void *arg)						\
-	{									\
-		struct name##__closure closure = { free_fn, arg };		\
-										\
-		destroy(&t->base, free_fn ? name##__call : NULL, &closure);	\
-	}
+/* From what a get_or_insert returns to what an insert does. */
+static __always_inline int __uhash_insert_result(const void *old)
+{
+	if (likely(!old))
+		return 0;
+	return IS_ERR(old) ? PTR_ERR(old) : -EEXIST;
+}
 
 #endif /* _LINUX_UHASH_TABLE_H */

@@ -1,0 +1,97 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The scheme of Dietzfelbinger, Karlin, Mehlhorn, Meyer auf der Heide, Rohnert
+ * and Tarjan, on 64-bit signatures.
+ *
+ * A bucket with room for c keys has at least 2c(c - 1) slots, so a 2-universal
+ * function separates them with probability 1/2 or more. A collision redraws the
+ * bucket, and a full one doubles. The whole table is rebuilt after a number of
+ * updates in proportion to its size, or if its slots outgrow their budget.
+ *
+ * A writer changes one slot in place, or builds a bucket or table aside and
+ * swaps it in. So readers never see one half made.
+ */
+#ifndef _UHASH_DYNPERF_H
+#define _UHASH_DYNPERF_H
+
+#include <linux/mutex.h>
+#include <linux/uhash/dynperf.h>
+
+#include "../registry.h"
+
+/* Under 3 slots for each first-level bucket are expected, at the fullest. */
+#define UHASH_DYNPERF_SLOT_BUDGET	16
+
+struct uhash_dynperf_table {
+	struct __uhash_dynperf_table hot;
+	/* Changes with the seed, and only then. */
+	u64 generation;
+	u64 slots;
+	u32 built_for;		/* entries */
+	u32 updates_left;
+	struct rcu_work free_work;
+};
+
+struct uhash_dynperf_state {
+	struct uhash_entry entry;
+	struct uhash_dynperf *dynperf;
+	struct uhash_params params;
+	struct work_struct reseed_work;
+
+	struct mutex mutex;	/* guards all updates, and the rest */
+	u32 count;
+	bool walked;	/* since the last attempt to rebuild; walks set it unlocked */
+	int reseed_err;
+	u64 rebuilds, reseeds, draws, build_ns;
+	u64 bucket_builds, bucket_draws;
+};
+
+struct uhash_dynperf_item {
+	void *obj;
+	u64 sig;
+};
+
+static inline struct uhash_dynperf_state *uhash_dynperf_state_of(struct uhash_entry *entry)
+{
+	return container_of(entry, struct uhash_dynperf_state, entry);
+}
+
+#define uhash_dynperf_deref(st, p) \
+	rcu_dereference_check(p, rcu_read_lock_any_held() || lockdep_is_held(&(st)->mutex))
+
+static inline struct uhash_dynperf_table *uhash_dynperf_current(struct uhash_dynperf_state *st)
+{
+	return container_of(uhash_dynperf_deref(st, st->dynperf->table), struct uhash_dynperf_table,
+			    hot);
+}
+
+static inline u32 uhash_bucket_slots(const struct __uhash_dynperf_bucket *bucket)
+{
+	return bucket ? 1U << (64 - bucket->shift) : 0;
+}
+
+static inline u64 uhash_dynperf_slot_limit(const struct uhash_dynperf_table *table)
+{
+	/* The constant lets a small table have one full bucket. */
+	return (u64)UHASH_DYNPERF_SLOT_BUDGET * table->hot.nr_buckets + 512;
+}
+
+static inline u64 uhash_dynperf_sig(const struct uhash_dynperf_state *st,
+				    const struct uhash_dynperf_table *table, const void *obj)
+{
+	struct uhash_key key = __uhash_key_of(&st->params, obj);
+
+	return uhash_sig64(&table->hot.seed, key.data, key.len);
+}
+
+/* build.c */
+int uhash_dynperf_extend(struct uhash_dynperf_state *st, u32 index, struct uhash_dynperf_item item);
+int uhash_dynperf_rebuild(struct uhash_dynperf_state *st, void *newcomer, bool reseed);
+void uhash_dynperf_table_free(struct uhash_dynperf_table *table);
+
+/* inspect.c */
+void uhash_dynperf_report(struct uhash_entry *entry, struct uhash_report *report);
+int uhash_dynperf_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
+		       void (*emit)(struct uhash_key key, void *arg), void *arg);
+
+#endif /* _UHASH_DYNPERF_H */
