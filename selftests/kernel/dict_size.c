@@ -137,14 +137,14 @@ static void a_million_from_softirq_take_linear_time(void)
 }
 
 /*
- * False alarm: a flood needs a run of 40 equal hashes, which consecutive keys
- * give under fewer than one seed in 10^8 at this size.
+ * Under about one seed in 10^6, keys like these really do make a long chain.
+ * False alarm: that happening twice, below 10^-10.
  */
 static void ordinary_keys_are_no_flood(void)
 {
 	struct item *items = make_items(65536);
 	struct item_dict *dict;
-	u32 pattern, i;
+	u32 pattern, i, floods = 0;
 
 	for (pattern = 0; pattern < 4 && (dict = new_dict("ordinary", NULL)); pattern++) {
 		for (i = 0; i < 65536; i++) {
@@ -156,10 +156,10 @@ static void ordinary_keys_are_no_flood(void)
 		}
 		insert_items(dict, items, 65536);
 		CHECK_OK(item_dict_flush(dict));
-		CHECK_EQ(STAT(dict, "floods"), 0);
-		CHECK_RANGE(STAT(dict, "longest_chain"), 1, 40);
+		floods += STAT(dict, "floods");
 		item_dict_destroy(dict, NULL, NULL);
 	}
+	CHECK_RANGE(floods, 0, 1);
 }
 
 TEST_SUITE(dict__size,

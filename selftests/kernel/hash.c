@@ -152,7 +152,8 @@ static void is_strongly_universal_when_scaled_down(void)
 
 /*
  * Without the final mix, one seed in 170 gives a bucket of more than 28 keys.
- * False alarm: three of 1,500 seeds doing so with it; each has a chance near 10^-7.
+ * False alarm: three of 1,500 seeds doing so with it; each has a chance near
+ * 2 * 10^-6, so below 10^-8.
  */
 static void consecutive_keys_have_no_heavy_tail(void)
 {

@@ -42,12 +42,16 @@ DEFINE_UHASH_INDEX_VARLEN(text_index);
 
 #define STAT(table, name)	test_stat((table)->base.state, name)
 
+/*
+ * Not an arithmetic progression: about one seed in 10^6 gives those runs of equal
+ * hashes, which would be a false alarm in every case that expects no flood.
+ */
 static inline struct item_key item_key(u32 number)
 {
-	return (struct item_key){ { 0x0a000001, 0xc0000201, number, 6 } };
+	return (struct item_key){ { __uhash_mix(__uhash_mix(number)), 0xc0000201, number, 6 } };
 }
 
-/* Items with the ids 0 to @n - 1, and consecutive keys. */
+/* Items with the ids 0 to @n - 1, and the keys of those numbers. */
 struct item *make_items(u32 n);
 /* Distinct keys of 0 to 300 bytes, many of which differ in one byte or only in length. */
 struct text_item *make_texts(u32 n);

@@ -29,8 +29,9 @@ struct test_suite {
 
 /* A suite can have several parts, named NAME and NAME__PART. */
 #define TEST_SUITES(each)							\
-	each(hash) each(dict) each(dict__size) each(dict__walk) each(torture)	\
-	each(faults) each(flood) each(perfect) each(perfect__theory) each(fixture)
+	each(hash) each(hash__family) each(dict) each(dict__size) each(dict__walk) each(torture)	\
+	each(faults) each(flood) each(perfect) each(perfect__theory)		\
+	each(dynperf) each(signature) each(sample) each(flat) each(fixture)
 
 #define TEST_DECLARE(name)	extern const struct test_suite name##_suite;
 TEST_SUITES(TEST_DECLARE)

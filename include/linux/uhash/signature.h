@@ -10,6 +10,9 @@
 #include <linux/uhash/hash.h>
 #include <linux/uhash/table.h>
 
+/* The most keys that a checked draw takes. */
+#define UHASH_SIG_MAX_KEYS	(1U << 27)
+
 /**
  * struct uhash_sig64_seed - A function that gives 64-bit signatures.
  */
@@ -44,7 +47,7 @@ int __must_check uhash_sig64_draw_checked(struct uhash_sig64_seed *seed, u32 bit
 int __must_check uhash_sig128_draw_checked(struct uhash_sig128_seed *seed,
 					   const struct uhash_key *keys, u32 n,
 					   struct uhash_duplicate *dup);
-int uhash_sig_bits(u64 n, u32 max_len);
+u32 uhash_sig_bits(u32 n, u32 max_len);
 
 /**
  * uhash_sig64() - Compute a key's 64-bit signature.

@@ -96,6 +96,8 @@ struct lockdep_map {};
 #define rcu_assign_pointer(p, v)		smp_store_release(&(p), (typeof(p))(v))
 #define RCU_INIT_POINTER(p, v)			WRITE_ONCE(p, v)
 #define rcu_dereference_raw(p)			__atomic_load_n(&(p), __ATOMIC_CONSUME)
+#undef rcu_dereference
+#define rcu_dereference(p)			rcu_dereference_raw(p)
 #define rcu_access_pointer(p)			READ_ONCE(p)
 #define rcu_dereference_check(p, condition)	rcu_dereference_raw(p)
 #define rcu_dereference_protected(p, condition)	(p)

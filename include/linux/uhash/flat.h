@@ -1,0 +1,408 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Open addressing, with small entries stored in the slots. The caller makes sure
+ * that an update runs alone; lookups may run with each other.
+ * See Documentation/flat.rst.
+ *
+ * Keys are reduced to 32 bits by the default family and then go through simple
+ * tabulation, since pairwise independence is too weak for linear probing.
+ */
+#ifndef _LINUX_UHASH_FLAT_H
+#define _LINUX_UHASH_FLAT_H
+
+#include <linux/bitops.h>
+#include <linux/err.h>
+#include <linux/gfp.h>
+#include <linux/seqlock.h>
+#include <linux/uhash/family.h>
+#include <linux/uhash/typed.h>
+
+/* The most entries in one table, and the largest entry. A table also stays below 2 GiB. */
+#define UHASH_FLAT_MAX_ENTRIES		(1U << 26)
+#define UHASH_FLAT_MAX_ENTRY_SIZE	256
+
+/* A byte for each slot: one of these, or the hash's low byte, raised above them. */
+enum {
+	__UHASH_FLAT_EMPTY,
+	__UHASH_FLAT_TOMBSTONE,
+	__UHASH_FLAT_PAD,	/* the 8 after the last slot, so that a word can be read anywhere */
+	__UHASH_FLAT_MOVING,	/* only while tombstones are being cleared */
+	__UHASH_FLAT_USED,
+};
+
+#define __UHASH_FLAT_ONES	0x0101010101010101ULL
+#define __UHASH_FLAT_BINS	33
+
+/**
+ * struct uhash_flat - A flat table. It must not move once initialised.
+ */
+struct uhash_flat {
+	/* private: */
+	u8 *tags;
+	void *slots;
+	const u32 (*tabulation)[256];
+	u32 mask;
+	u32 shift;
+	u32 count;
+	u32 tombstones;
+	u32 room;	/* the most that count and tombstones may sum to */
+	u32 capacity;	/* and the most that count may be */
+	u32 max_entries;
+	struct uhash_seed seed;
+	struct uhash_flat_state *state;
+
+	/* For debugfs, which cannot take the owner's lock. */
+	seqcount_t seq;
+	unsigned long probe_sum;
+	u32 probe_bins[__UHASH_FLAT_BINS];
+};
+
+int __must_check uhash_flat_init(struct uhash_flat *flat, const struct uhash_params *params,
+				 const char *name, const struct uhash_opts *opts);
+void uhash_flat_destroy(struct uhash_flat *flat);
+int __must_check uhash_flat_reserve(struct uhash_flat *flat, u32 n, gfp_t gfp);
+void uhash_flat_clear(struct uhash_flat *flat);
+int __uhash_flat_make_room(struct uhash_flat *flat, gfp_t gfp);
+
+/* A position on a key's probe sequence. */
+struct __uhash_probe {
+	u32 slot;
+	u32 step;
+	u32 probes;
+	u8 tag;
+};
+
+static __always_inline struct __uhash_probe
+__uhash_probe_start(const struct uhash_flat *flat, const struct uhash_params *params, const void *key)
+{
+	u32 reduced = __uhash_raw(&flat->seed, key, params->key_len);
+	u32 hash = __uhash_tabulate(flat->tabulation, reduced);
+
+	return (struct __uhash_probe){
+		.slot = hash >> flat->shift,
+		/* Odd, so that it reaches every slot of a power of two. */
+		.step = params->probing != UHASH_PROBE_DOUBLE ? 1 :
+			__uhash_tabulate(flat->tabulation + 4, reduced) | 1,
+		.probes = 1,
+		.tag = max_t(u32, hash & 0xff, __UHASH_FLAT_USED),
+	};
+}
+
+static __always_inline void
+__uhash_probe_next(struct __uhash_probe *at, enum uhash_probing probing, u32 mask)
+{
+	/* Steps of 1, 2, 3... give the offsets (i + i^2) / 2. */
+	at->slot = (at->slot + (probing == UHASH_PROBE_QUADRATIC ? at->probes : at->step)) & mask;
+	at->probes++;
+}
+
+static __always_inline void *
+__uhash_flat_entry(const struct uhash_flat *flat, const struct uhash_params *params, u32 slot)
+{
+	return flat->slots + (size_t)slot * params->entry_size;
+}
+
+static __always_inline bool
+__uhash_flat_holds(const struct uhash_flat *flat, const struct uhash_params *params, u32 slot,
+		   const void *key)
+{
+	return __uhash_equal(__uhash_flat_entry(flat, params, slot) + params->key_offset, key,
+			     params->key_len);
+}
+
+/* The top bit of each zero byte, and perhaps of a 1 above one. The lowest is always right. */
+static __always_inline u64 __uhash_zero_bytes(u64 word)
+{
+	return (word - __UHASH_FLAT_ONES) & ~word & __UHASH_FLAT_ONES << 7;
+}
+
+static __always_inline void __uhash_probe_seek(struct __uhash_probe *at, u32 slot, u32 mask)
+{
+	at->probes += (slot - at->slot) & mask;
+	at->slot = slot;
+}
+
+/* Linear probing reads eight tags at once, which leaves no branch to mispredict. */
+static __always_inline bool
+__uhash_flat_find_linear(const struct uhash_flat *flat, const struct uhash_params *params,
+			 const void *key, struct __uhash_probe *at)
+{
+	u32 from = at->slot;
+
+	__builtin_prefetch(__uhash_flat_entry(flat, params, from));
+	for (;;) {
+		u64 word = get_unaligned_le64(flat->tags + from);
+		u64 match = __uhash_zero_bytes(word ^ at->tag * __UHASH_FLAT_ONES);
+
+		for (; match; match &= match - 1) {
+			u32 slot = from + __ffs64(match) / 8;
+
+			if (likely(__uhash_flat_holds(flat, params, slot, key))) {
+				__uhash_probe_seek(at, slot, flat->mask);
+				return true;
+			}
+		}
+		if (likely(__uhash_zero_bytes(word)))
+			return false;
+		from = from + 8 > flat->mask ? 0 : from + 8;
+	}
+}
+
+/* If the key is there, moves @at on to it. Some slot is always empty, so this ends. */
+static __always_inline bool
+__uhash_flat_find(const struct uhash_flat *flat, const struct uhash_params *params, const void *key,
+		  struct __uhash_probe *at)
+{
+	struct __uhash_probe p = *at;
+
+	if (params->probing == UHASH_PROBE_LINEAR)
+		return __uhash_flat_find_linear(flat, params, key, at);
+	for (; flat->tags[p.slot] != __UHASH_FLAT_EMPTY;
+	     __uhash_probe_next(&p, params->probing, flat->mask)) {
+		if (flat->tags[p.slot] == p.tag && __uhash_flat_holds(flat, params, p.slot, key)) {
+			*at = p;
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Moves @at on to the first slot that is empty or a tombstone. */
+static __always_inline void
+__uhash_flat_find_free(const struct uhash_flat *flat, const struct uhash_params *params,
+		       struct __uhash_probe *at)
+{
+	u32 from = at->slot;
+	u64 vacant;
+
+	if (params->probing != UHASH_PROBE_LINEAR) {
+		while (flat->tags[at->slot] > __UHASH_FLAT_TOMBSTONE)
+			__uhash_probe_next(at, params->probing, flat->mask);
+		return;
+	}
+	while (!(vacant = __uhash_zero_bytes(get_unaligned_le64(flat->tags + from) &
+					     ~__UHASH_FLAT_ONES)))
+		from = from + 8 > flat->mask ? 0 : from + 8;
+	__uhash_probe_seek(at, from + __ffs64(vacant) / 8, flat->mask);
+}
+
+/* Gives slot @at its tag, or with a @change of -1 a tombstone, and keeps the books. */
+static __always_inline void
+__uhash_flat_mark(struct uhash_flat *flat, const struct __uhash_probe *at, int change)
+{
+	u32 *bin = &flat->probe_bins[min_t(u32, at->probes, __UHASH_FLAT_BINS - 1)];
+
+	WRITE_ONCE(flat->tags[at->slot], change > 0 ? at->tag : __UHASH_FLAT_TOMBSTONE);
+	WRITE_ONCE(flat->count, flat->count + change);
+	WRITE_ONCE(flat->probe_sum, flat->probe_sum + (long)change * (long)at->probes);
+	WRITE_ONCE(*bin, *bin + change);
+}
+
+/* Adds @key, which is absent, with the contents of @from, or else zeroes. */
+static __always_inline void *
+__uhash_flat_add(struct uhash_flat *flat, const struct uhash_params *params, const void *key,
+		 const void *from, struct __uhash_probe at, gfp_t gfp)
+{
+	void *entry;
+
+	if (unlikely(flat->count + flat->tombstones >= flat->room || flat->count == flat->capacity)) {
+		int err = __uhash_flat_make_room(flat, gfp);
+
+		if (err)
+			return ERR_PTR(err);
+		at = __uhash_probe_start(flat, params, key);
+	}
+	__uhash_flat_find_free(flat, params, &at);
+	entry = __uhash_flat_entry(flat, params, at.slot);
+	if (flat->tags[at.slot] == __UHASH_FLAT_TOMBSTONE)
+		WRITE_ONCE(flat->tombstones, flat->tombstones - 1);
+
+	raw_write_seqcount_begin(&flat->seq);
+	if (from) {
+		__builtin_memcpy(entry, from, params->entry_size);
+	} else {
+		__builtin_memset(entry, 0, params->entry_size);
+		__builtin_memcpy(entry + params->key_offset, key, params->key_len);
+	}
+	__uhash_flat_mark(flat, &at, 1);
+	raw_write_seqcount_end(&flat->seq);
+	return entry;
+}
+
+/**
+ * uhash_flat_lookup() - Find the entry with a key.
+ * @flat: The table.
+ * @params: Its parameters.
+ * @key: The key.
+ *
+ * Context: Any context, with no update running.
+ * Return: The entry, or NULL. The caller may change all of it but the key. It
+ * stays where it is until the next insert, emplace or reserve.
+ */
+static __always_inline void *
+uhash_flat_lookup(const struct uhash_flat *flat, const struct uhash_params *params, const void *key)
+{
+	struct __uhash_probe at = __uhash_probe_start(flat, params, key);
+
+	return __uhash_flat_find(flat, params, key, &at) ? __uhash_flat_entry(flat, params, at.slot) :
+							   NULL;
+}
+
+/**
+ * uhash_flat_insert() - Copy an entry into the table.
+ * @flat: The table.
+ * @params: Its parameters.
+ * @entry: The entry, which must not lie in the table.
+ * @gfp: For growing. Without blocking, a table can only grow as far as kmalloc() goes.
+ *
+ * Now and then this takes time linear in the table's size, to grow it or to
+ * clear its tombstones; the cost is constant when amortised.
+ *
+ * Context: Any context that @gfp allows, with no other call running.
+ * Return: 0, -EEXIST if the key is present, -E2BIG at the entry cap, or -ENOMEM.
+ */
+static __always_inline int __must_check
+uhash_flat_insert(struct uhash_flat *flat, const struct uhash_params *params, const void *entry,
+		  gfp_t gfp)
+{
+	const void *key = entry + params->key_offset;
+	struct __uhash_probe at = __uhash_probe_start(flat, params, key);
+
+	if (__uhash_flat_find(flat, params, key, &at))
+		return -EEXIST;
+	return PTR_ERR_OR_ZERO(__uhash_flat_add(flat, params, key, entry, at, gfp));
+}
+
+/**
+ * uhash_flat_emplace() - Find the entry with a key, adding it if there is none.
+ * @flat: The table.
+ * @params: Its parameters.
+ * @key: The key, which must not lie in the table. The rest of a new entry is zero.
+ * @gfp: As for uhash_flat_insert().
+ *
+ * Context: Any context that @gfp allows, with no other call running.
+ * Return: The entry, as from uhash_flat_lookup(); or an ERR_PTR() of -E2BIG or -ENOMEM.
+ */
+static __always_inline void * __must_check
+uhash_flat_emplace(struct uhash_flat *flat, const struct uhash_params *params, const void *key,
+		   gfp_t gfp)
+{
+	struct __uhash_probe at = __uhash_probe_start(flat, params, key);
+
+	if (__uhash_flat_find(flat, params, key, &at))
+		return __uhash_flat_entry(flat, params, at.slot);
+	return __uhash_flat_add(flat, params, key, NULL, at, gfp);
+}
+
+/**
+ * uhash_flat_remove() - Remove the entry with a key.
+ * @flat: The table.
+ * @params: Its parameters.
+ * @key: The key, which may be that of the entry itself.
+ *
+ * No other entry moves.
+ *
+ * Context: Any context, with no other call running.
+ * Return: The entry, readable until the next insert, emplace or reserve; or NULL.
+ */
+static __always_inline void *
+uhash_flat_remove(struct uhash_flat *flat, const struct uhash_params *params, const void *key)
+{
+	struct __uhash_probe at = __uhash_probe_start(flat, params, key);
+
+	if (!__uhash_flat_find(flat, params, key, &at))
+		return NULL;
+	__uhash_flat_mark(flat, &at, -1);
+	WRITE_ONCE(flat->tombstones, flat->tombstones + 1);
+	return __uhash_flat_entry(flat, params, at.slot);
+}
+
+/**
+ * uhash_flat_next() - Step through the entries.
+ * @flat: The table.
+ * @params: Its parameters.
+ * @position: 0 at first; updated.
+ *
+ * Each entry comes once. Entries may be removed on the way, but none added.
+ *
+ * Context: Any context, with no update running.
+ * Return: The next entry, or NULL at the end.
+ */
+static __always_inline void *
+uhash_flat_next(const struct uhash_flat *flat, const struct uhash_params *params, u32 *position)
+{
+	while (*position <= flat->mask)
+		if (flat->tags[(*position)++] >= __UHASH_FLAT_USED)
+			return __uhash_flat_entry(flat, params, *position - 1);
+	return NULL;
+}
+
+/**
+ * uhash_flat_count() - Count the entries.
+ * @flat: The table.
+ *
+ * Context: Any context, also during an update.
+ * Return: Their number.
+ */
+static inline u32 uhash_flat_count(const struct uhash_flat *flat)
+{
+	return READ_ONCE(flat->count);
+}
+
+/**
+ * DEFINE_UHASH_FLAT_PROBING() - Define a flat table type with a chosen probe sequence.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @type: The entries' type, which the table stores by value.
+ * @member: The member of @type that is the key. Its padding must be zeroed.
+ * @sequence: An &enum uhash_probing.
+ *
+ * For each ``uhash_flat_VERB()`` this defines a type-checked ``name_VERB()``
+ * without the params argument.
+ */
+#define DEFINE_UHASH_FLAT_PROBING(name, type, member, sequence)			\
+	static_assert(sizeof(type) <= UHASH_FLAT_MAX_ENTRY_SIZE && __alignof__(type) <= 64); \
+	__UHASH_FIXED_KEY(name, type, member, .entry_size = sizeof(type),	\
+			  .probing = (sequence))				\
+	__UHASH_TYPED_TABLE(name, type, uhash_flat)				\
+	__UHASH_TYPED_BY_VALUE(name, uhash_flat)				\
+	__uhash_typed type *name##_lookup(const struct name *t, const name##_key_t *key) \
+	{									\
+		return uhash_flat_lookup(&t->base, &name##__params, key);	\
+	}									\
+	__uhash_typed int __must_check name##_insert(struct name *t, const type *entry, gfp_t gfp) \
+	{									\
+		return uhash_flat_insert(&t->base, &name##__params, entry, gfp); \
+	}									\
+	__uhash_typed type * __must_check					\
+	name##_emplace(struct name *t, const name##_key_t *key, gfp_t gfp)	\
+	{									\
+		return uhash_flat_emplace(&t->base, &name##__params, key, gfp);	\
+	}									\
+	__uhash_typed type *name##_remove(struct name *t, const name##_key_t *key) \
+	{									\
+		return uhash_flat_remove(&t->base, &name##__params, key);	\
+	}									\
+	__uhash_typed type *name##_next(const struct name *t, u32 *position)	\
+	{									\
+		return uhash_flat_next(&t->base, &name##__params, position);	\
+	}									\
+	__uhash_typed int __must_check name##_reserve(struct name *t, u32 n, gfp_t gfp) \
+	{									\
+		return uhash_flat_reserve(&t->base, n, gfp);			\
+	}									\
+	__uhash_typed void name##_clear(struct name *t)				\
+	{									\
+		uhash_flat_clear(&t->base);					\
+	}									\
+	struct name
+
+/**
+ * DEFINE_UHASH_FLAT() - Define a flat table type with linear probing, the fastest.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @type: The entries' type, which the table stores by value.
+ * @member: The member of @type that is the key. Its padding must be zeroed.
+ */
+#define DEFINE_UHASH_FLAT(name, type, member) \
+	DEFINE_UHASH_FLAT_PROBING(name, type, member, UHASH_PROBE_LINEAR)
+
+#endif /* _LINUX_UHASH_FLAT_H */

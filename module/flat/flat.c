@@ -1,0 +1,290 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A flat table's start and end, its growth, and the clearing of tombstones.
+ *
+ * Entries fill at most 13/16 of the slots. Before tombstones take much more than
+ * a quarter of the others they are cleared in place, which needs no memory. So probes stay
+ * bounded under any churn, and some slot is always empty.
+ */
+#include <linux/export.h>
+#include <linux/sched.h>
+
+#include "../random.h"
+#include "flat.h"
+
+#define MIN_BITS	4
+
+static u32 capacity(u32 slots)
+{
+	return slots / 16 * 13;
+}
+
+static u32 bits_for(u32 n)
+{
+	u32 bits = MIN_BITS;
+
+	while (capacity(BIT(bits)) < n)
+		bits++;
+	return bits;
+}
+
+/* Inserts call __uhash_flat_make_room() when they reach either limit. */
+static void set_room(struct uhash_flat *flat)
+{
+	u32 slots = flat->mask + 1;
+
+	flat->capacity = min(capacity(slots), flat->max_entries);
+	flat->room = flat->count + DIV_ROUND_UP(slots - flat->count, 4);
+}
+
+static void forget_entries(struct uhash_flat *flat)
+{
+	u32 i;
+
+	WRITE_ONCE(flat->count, 0);
+	WRITE_ONCE(flat->tombstones, 0);
+	WRITE_ONCE(flat->probe_sum, 0);
+	for (i = 0; i < __UHASH_FLAT_BINS; i++)
+		WRITE_ONCE(flat->probe_bins[i], 0);
+}
+
+static void free_array(struct uhash_flat_array *array)
+{
+	kvfree(array->slots);
+	kvfree(array);
+}
+
+static void free_array_rcu(struct rcu_head *rcu)
+{
+	free_array(container_of(rcu, struct uhash_flat_array, rcu));
+}
+
+static __always_inline void move_all(struct uhash_flat *flat, const struct uhash_params *params,
+				     const struct uhash_flat_array *old, bool may_sleep)
+{
+	u32 slot;
+
+	for (slot = 0; slot <= old->mask; slot += 8) {
+		u64 word = get_unaligned_le64(old->tags + slot) & ~(3 * __UHASH_FLAT_ONES);
+		u64 used = (((word & 0x7f * __UHASH_FLAT_ONES) + 0x7f * __UHASH_FLAT_ONES) | word) &
+			   __UHASH_FLAT_ONES << 7;
+
+		for (; used; used &= used - 1) {
+			const void *entry = old->slots + (slot + __ffs64(used) / 8) * params->entry_size;
+			struct __uhash_probe at = __uhash_probe_start(flat, params,
+								      entry + params->key_offset);
+
+			/* A byte at a time: a word would wait for the tag just stored. */
+			while (flat->tags[at.slot] != __UHASH_FLAT_EMPTY)
+				__uhash_probe_next(&at, params->probing, flat->mask);
+			__builtin_memcpy(__uhash_flat_entry(flat, params, at.slot), entry,
+					 params->entry_size);
+			__uhash_flat_mark(flat, &at, 1);
+		}
+		if (may_sleep && slot % 4096 == 0)
+			cond_resched();
+	}
+}
+
+static int resize(struct uhash_flat *flat, u32 bits, gfp_t gfp)
+{
+	struct uhash_flat_state *st = flat->state;
+	struct uhash_flat_array *array, *old = rcu_dereference_protected(st->array, true);
+
+	array = uhash_alloc(&st->entry.mem, struct_size(array, tags, BIT(bits) + 8), gfp);
+	if (!array)
+		return -ENOMEM;
+	array->slots = uhash_alloc(&st->entry.mem, array_size(BIT(bits), st->params.entry_size), gfp);
+	if (!array->slots) {
+		kvfree(array);
+		return -ENOMEM;
+	}
+	array->mask = BIT(bits) - 1;
+	memset(array->tags + BIT(bits), __UHASH_FLAT_PAD, 8);
+
+	flat->tags = array->tags;
+	flat->slots = array->slots;
+	flat->mask = array->mask;
+	flat->shift = 32 - bits;
+	forget_entries(flat);
+	if (old)
+		move_all(flat, &st->params, old, gfpflags_allow_blocking(gfp));
+	set_room(flat);
+
+	raw_write_seqcount_begin(&flat->seq);
+	rcu_assign_pointer(st->array, array);
+	WRITE_ONCE(st->grows, st->grows + !!old);
+	raw_write_seqcount_end(&flat->seq);
+	if (old)
+		call_rcu(&old->rcu, free_array_rcu);
+	return 0;
+}
+
+/* Puts the entry in @slot in its place, and any that it displaces into @slot. */
+static void settle(struct uhash_flat *flat, const struct uhash_params *params, u32 slot)
+{
+	u8 *to, *entry = __uhash_flat_entry(flat, params, slot);
+	struct __uhash_probe at = __uhash_probe_start(flat, params, entry + params->key_offset);
+	u32 i;
+
+	while (flat->tags[at.slot] >= __UHASH_FLAT_USED)
+		__uhash_probe_next(&at, params->probing, flat->mask);
+	if (at.slot != slot) {
+		to = __uhash_flat_entry(flat, params, at.slot);
+		for (i = 0; i < params->entry_size; i++)
+			swap(entry[i], to[i]);
+		WRITE_ONCE(flat->tags[slot], flat->tags[at.slot]);
+	}
+	__uhash_flat_mark(flat, &at, 1);
+}
+
+/* An entry settles behind settled ones only, and those never move again. */
+static void purge(struct uhash_flat *flat, bool may_sleep)
+{
+	struct uhash_flat_state *st = flat->state;
+	u32 slot;
+
+	raw_write_seqcount_begin(&flat->seq);
+	forget_entries(flat);
+	for (slot = 0; slot <= flat->mask; slot++)
+		WRITE_ONCE(flat->tags[slot], flat->tags[slot] >= __UHASH_FLAT_USED ?
+					     __UHASH_FLAT_MOVING : __UHASH_FLAT_EMPTY);
+	for (slot = 0; slot <= flat->mask; slot++) {
+		while (flat->tags[slot] == __UHASH_FLAT_MOVING)
+			settle(flat, &st->params, slot);
+		if (may_sleep && slot % 4096 == 0)
+			cond_resched();
+	}
+	WRITE_ONCE(st->purges, st->purges + 1);
+	raw_write_seqcount_end(&flat->seq);
+}
+
+/* After success, one more entry fits. */
+int __uhash_flat_make_room(struct uhash_flat *flat, gfp_t gfp)
+{
+	if (flat->count == flat->max_entries)
+		return -E2BIG;
+	if (flat->count >= capacity(flat->mask + 1))
+		return resize(flat, bits_for(flat->count + 1), gfp);
+	if (flat->tombstones && flat->tombstones >= (flat->mask + 1 - flat->count) / 8)
+		purge(flat, gfpflags_allow_blocking(gfp));
+	set_room(flat);
+	return 0;
+}
+EXPORT_SYMBOL_GPL(__uhash_flat_make_room);
+
+/**
+ * uhash_flat_reserve() - Allocate now what some number of entries will need.
+ * @flat: The table.
+ * @n: The total number of entries, those present included.
+ * @gfp: For the allocation.
+ *
+ * From then on the table allocates nothing while it has at most @n entries.
+ *
+ * Context: Any context that @gfp allows, with no other call running.
+ * Return: 0, -E2BIG if @n is above the entry cap, or -ENOMEM.
+ */
+int uhash_flat_reserve(struct uhash_flat *flat, u32 n, gfp_t gfp)
+{
+	if (n > flat->max_entries)
+		return -E2BIG;
+	return n > capacity(flat->mask + 1) ? resize(flat, bits_for(n), gfp) : 0;
+}
+EXPORT_SYMBOL_GPL(uhash_flat_reserve);
+
+/**
+ * uhash_flat_clear() - Remove all entries, and keep the memory.
+ * @flat: The table.
+ *
+ * Context: Any context, with no other call running.
+ * Return: Nothing.
+ */
+void uhash_flat_clear(struct uhash_flat *flat)
+{
+	raw_write_seqcount_begin(&flat->seq);
+	memset(flat->tags, __UHASH_FLAT_EMPTY, flat->mask + 1);
+	forget_entries(flat);
+	raw_write_seqcount_end(&flat->seq);
+	set_room(flat);
+}
+EXPORT_SYMBOL_GPL(uhash_flat_clear);
+
+static const struct uhash_kind flat_kind = {
+	.name		= "flat",
+	.sized		= true,
+	.max_entries	= UHASH_FLAT_MAX_ENTRIES,
+	.report		= uhash_flat_report,
+	.dump		= uhash_flat_dump,
+};
+
+static bool params_valid(const struct uhash_params *params)
+{
+	return params->key_len && !params->get_key && !params->multi &&
+	       params->entry_size <= UHASH_FLAT_MAX_ENTRY_SIZE &&
+	       (u64)params->key_offset + params->key_len <= params->entry_size &&
+	       params->probing <= UHASH_PROBE_DOUBLE;
+}
+
+/**
+ * uhash_flat_init() - Create an empty flat table, with a hash function of its own.
+ * @flat: The table.
+ * @params: Its parameters.
+ * @name: Its name in debugfs, which is copied, or NULL to leave it out.
+ * @opts: Options, or NULL for the defaults. With the size hint equal to the entry
+ *	cap the capacity is fixed, and the table never allocates again.
+ *
+ * Context: Process context. May sleep, also until the random generator is ready.
+ * Return: As for uhash_dict_init(), with the limit %UHASH_FLAT_MAX_ENTRIES.
+ */
+int uhash_flat_init(struct uhash_flat *flat, const struct uhash_params *params, const char *name,
+		    const struct uhash_opts *opts)
+{
+	struct uhash_flat_state *st;
+
+	if (!params_valid(params))
+		return -EINVAL;
+	st = uhash_entry_create(&flat_kind, sizeof(*st), name, opts);
+	if (IS_ERR(st))
+		return PTR_ERR(st);
+	st->flat = flat;
+	st->params = *params;
+	st->tabulation = uhash_alloc(&st->entry.mem, uhash_flat_tabulation_size(params), GFP_KERNEL);
+
+	memset(flat, 0, sizeof(*flat));
+	flat->state = st;
+	flat->max_entries = st->entry.opts.max_entries;
+	seqcount_init(&flat->seq);
+	if (!st->tabulation || resize(flat, bits_for(st->entry.opts.size_hint), GFP_KERNEL)) {
+		kvfree(st->tabulation);
+		uhash_entry_free(&st->entry);
+		flat->state = NULL;
+		return -ENOMEM;
+	}
+	get_random_bytes(st->tabulation, uhash_flat_tabulation_size(params));
+	flat->tabulation = (const u32 (*)[256])st->tabulation;
+	uhash_seed_fill(&flat->seed);
+	uhash_register(&st->entry);
+	return 0;
+}
+EXPORT_SYMBOL_GPL(uhash_flat_init);
+
+/**
+ * uhash_flat_destroy() - Free a flat table and its entries.
+ * @flat: The table. One that is all zeroes, or already destroyed, is left alone.
+ *
+ * Context: Process context. May sleep.
+ * Return: Nothing.
+ */
+void uhash_flat_destroy(struct uhash_flat *flat)
+{
+	struct uhash_flat_state *st = flat->state;
+
+	if (!st)
+		return;
+	uhash_unregister(&st->entry);
+	free_array(rcu_dereference_protected(st->array, true));
+	kvfree(st->tabulation);
+	uhash_entry_free(&st->entry);
+	memzero_explicit(flat, sizeof(*flat));
+}
+EXPORT_SYMBOL_GPL(uhash_flat_destroy);

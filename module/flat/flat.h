@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The flat table's private state. */
+#ifndef _UHASH_FLAT_H
+#define _UHASH_FLAT_H
+
+#include <linux/rcupdate.h>
+#include <linux/uhash/flat.h>
+
+#include "../registry.h"
+
+/* The slots and tags again, for debugfs to reach under RCU. */
+struct uhash_flat_array {
+	struct rcu_head rcu;
+	void *slots;
+	u32 mask;
+	u8 tags[];
+};
+
+struct uhash_flat_state {
+	struct uhash_entry entry;
+	struct uhash_flat *flat;
+	struct uhash_params params;
+	struct uhash_flat_array __rcu *array;
+	u32 (*tabulation)[256];
+	/* Entries change places only when one of these counts up. */
+	u32 grows;
+	u32 purges;
+};
+
+static inline struct uhash_flat_state *uhash_flat_state_of(struct uhash_entry *entry)
+{
+	return container_of(entry, struct uhash_flat_state, entry);
+}
+
+/* Double hashing has a second function, for the step. */
+static inline size_t uhash_flat_tabulation_size(const struct uhash_params *params)
+{
+	return sizeof(u32[4][256]) << (params->probing == UHASH_PROBE_DOUBLE);
+}
+
+static inline u64 uhash_flat_bytes(const struct uhash_flat_state *st, u32 slots)
+{
+	return (u64)slots * (st->params.entry_size + 1) + sizeof(*st) +
+	       uhash_flat_tabulation_size(&st->params);
+}
+
+/* inspect.c */
+void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report);
+int uhash_flat_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
+		    void (*emit)(struct uhash_key key, void *arg), void *arg);
+
+#endif /* _UHASH_FLAT_H */

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A flat table as debugfs sees it, without the owner's lock. Counters and tags
+ * are read one by one, RCU keeps the arrays alive, and a key is copied under the
+ * table's sequence count.
+ */
+#include <linux/delay.h>
+#include <linux/random.h>
+#include <linux/sched/signal.h>
+
+#include "flat.h"
+
+/* Fixed-point numbers here have 16 fractional bits. */
+#define ONE		(1ULL << 16)
+#define MISS_SAMPLES	16384
+
+/* ln(1 / (1 - @load)), by its series. */
+static u64 log_term(u64 load)
+{
+	u64 power = load << 16, sum = 0;
+	u32 k;
+
+	for (k = 1; power; k++, power = power * load >> 16)
+		sum += div_u64(power, k);
+	return sum >> 16;
+}
+
+/* Knuth's figures: for linear probing, for secondary clustering, and for uniform probing. */
+static u64 expected_probes(enum uhash_probing probing, u64 load, bool hit)
+{
+	u64 inverse = div_u64(ONE * ONE, ONE - load);
+
+	if (!load)
+		return ONE;
+	if (probing == UHASH_PROBE_LINEAR)
+		return (ONE + (hit ? inverse : inverse * inverse / ONE)) / 2;
+	if (probing == UHASH_PROBE_QUADRATIC)
+		return hit ? ONE + log_term(load) - load / 2 : inverse - load + log_term(load);
+	return hit ? max(div_u64(log_term(load) * ONE, load), ONE) : inverse;
+}
+
+/* The probes that MISS_SAMPLES absent keys would take. */
+static u64 sample_misses(struct uhash_flat_state *st)
+{
+	u64 sum = 0;
+	u32 i;
+
+	for (i = 0; i < MISS_SAMPLES; i++) {
+		struct __uhash_probe at = { .slot = get_random_u32(), .step = 1, .probes = 1 };
+		const struct uhash_flat_array *array;
+
+		if (st->params.probing == UHASH_PROBE_DOUBLE)
+			at.step = get_random_u32() | 1;
+		rcu_read_lock();
+		array = rcu_dereference(st->array);
+		at.slot &= array->mask;
+		while (READ_ONCE(array->tags[at.slot]) != __UHASH_FLAT_EMPTY && at.probes <= array->mask)
+			__uhash_probe_next(&at, st->params.probing, array->mask);
+		rcu_read_unlock();
+		sum += at.probes;
+		cond_resched();
+	}
+	return sum;
+}
+
+/* Under uniform probing, the keys that need more than k probes number slots * load^(k+1) / (k+1). */
+static void report_bins(const struct uhash_flat *flat, u32 slots, u64 load,
+			struct uhash_report *report)
+{
+	u64 power = (u64)slots * UHASH_MILLI * load / ONE, beyond = power;
+	u32 k;
+
+	static_assert(__UHASH_FLAT_BINS == UHASH_HISTOGRAM_BINS);
+	report->bin_name = "probes";
+	report->count_name = "entries";
+	for (k = 1; k < UHASH_HISTOGRAM_BINS; k++) {
+		power = k + 1 < UHASH_HISTOGRAM_BINS ? power * load / ONE : 0;
+		report->measured[k] = READ_ONCE(flat->probe_bins[k]);
+		report->expected_milli[k] = beyond - div_u64(power, k + 1);
+		beyond = div_u64(power, k + 1);
+	}
+}
+
+void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report)
+{
+	static const char *const names[] = { "linear", "quadratic", "double" };
+	struct uhash_flat_state *st = uhash_flat_state_of(entry);
+	enum uhash_probing probing = st->params.probing;
+	const struct uhash_flat *flat = st->flat;
+	u32 slots, count = uhash_flat_count(flat), tombstones = READ_ONCE(flat->tombstones);
+	u64 load, used, probes = READ_ONCE(flat->probe_sum);
+
+	rcu_read_lock();
+	slots = rcu_dereference(st->array)->mask + 1;
+	rcu_read_unlock();
+	/* The counters may be from different moments. */
+	load = min(div_u64(count * ONE, slots), ONE * 15 / 16);
+	used = min(div_u64((count + tombstones) * ONE, slots), ONE * 15 / 16);
+
+	uhash_report_text(report, "probing", names[probing]);
+	uhash_report_count(report, "entries", count);
+	uhash_report_count(report, "max_entries", entry->opts.max_entries);
+	uhash_report_count(report, "slots", slots);
+	uhash_report_count(report, "tombstones", tombstones);
+	uhash_report_count(report, "bytes", uhash_flat_bytes(st, slots));
+	uhash_report_ratio(report, "load", count, slots);
+	uhash_report_ratio(report, "hit_probes", probes, count);
+	uhash_report_ratio(report, "hit_probes_expected", expected_probes(probing, load, true), ONE);
+	/* The entries left may be the worst of a full table, so bound that table's total. */
+	uhash_report_ratio(report, "hit_probes_limit",
+			   4 * expected_probes(probing, used, false) * (count + tombstones) / ONE + 4096,
+			   max(count, 1U));
+	uhash_report_ratio(report, "miss_probes", sample_misses(st), MISS_SAMPLES);
+	uhash_report_ratio(report, "miss_probes_expected", expected_probes(probing, used, false), ONE);
+	uhash_report_count(report, "grows", READ_ONCE(st->grows));
+	uhash_report_count(report, "purges", READ_ONCE(st->purges));
+	report_bins(flat, slots, load, report);
+}
+
+/* Returns 1 with @key filled, 0 for a free slot, -ENOENT at the end, -ESTALE or -EAGAIN. */
+static int try_copy(struct uhash_flat_state *st, struct uhash_walk *walk, u8 *key)
+{
+	unsigned int seq = raw_read_seqcount(&st->flat->seq);
+	u64 generation = 1ULL + READ_ONCE(st->grows) + READ_ONCE(st->purges);
+	const struct uhash_flat_array *array;
+	size_t slot = walk->position;
+	int ret = -ENOENT;
+
+	rcu_read_lock();
+	array = rcu_dereference(st->array);
+	if (slot <= array->mask)
+		ret = READ_ONCE(array->tags[slot]) >= __UHASH_FLAT_USED;
+	/* The sequence count tells whether the copy is whole. */
+	if (ret == 1)
+		data_race(memcpy(key, array->slots + slot * st->params.entry_size +
+				 st->params.key_offset, st->params.key_len));
+	rcu_read_unlock();
+
+	if (seq & 1 || read_seqcount_retry(&st->flat->seq, seq))
+		return -EAGAIN;
+	if (walk->generation && walk->generation != generation)
+		return -ESTALE;
+	walk->generation = generation;
+	walk->position++;
+	return ret;
+}
+
+int uhash_flat_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
+		    void (*emit)(struct uhash_key key, void *arg), void *arg)
+{
+	struct uhash_flat_state *st = uhash_flat_state_of(entry);
+	u8 key[UHASH_FLAT_MAX_ENTRY_SIZE];
+	u32 retries = 0;
+	int ret;
+
+	while (!(ret = try_copy(st, &pos->walk, key)) || ret == -EAGAIN) {
+		if (fatal_signal_pending(current))
+			return -EINTR;
+		/* The owner may have been preempted by us. */
+		if (ret && ++retries % 64 == 0)
+			msleep(20);
+		cond_resched();
+	}
+	if (ret == 1)
+		emit((struct uhash_key){ key, st->params.key_len }, arg);
+	return ret == -ENOENT ? 0 : ret;
+}

@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A sampler's start and end, its seed, and the keeping of keys. */
+#include <linux/export.h>
+#include <linux/random.h>
+#include <linux/siphash.h>
+
+#include "../flat/flat.h"
+#include "sample.h"
+
+/* The highest level at which @key is kept. */
+u32 uhash_sampler_level_of(const struct uhash_sampler_state *st, const void *key)
+{
+	lockdep_assert_held(&st->lock);
+	return 32 - fls64(uhash(&st->sampler->seed, key, st->params.key_len));
+}
+
+static void set_level(struct uhash_sampler_state *st, u32 level)
+{
+	st->level = level;
+	WRITE_ONCE(st->sampler->max_hash, (u64)U32_MAX >> level);
+}
+
+/* Lowers the threshold to that of @level, if it is above, and drops the keys in between. */
+void uhash_sampler_raise(struct uhash_sampler_state *st, u32 level)
+{
+	u32 position = 0;
+	void *key;
+
+	if (level <= st->level)
+		return;
+	set_level(st, level);
+	while ((key = uhash_flat_next(&st->keys, &st->params, &position)))
+		if (uhash_sampler_level_of(st, key) < level)
+			uhash_flat_remove(&st->keys, &st->params, key);
+}
+
+/* The table has a fixed capacity, so being full is its only error. */
+void uhash_sampler_put(struct uhash_sampler_state *st, const void *key)
+{
+	u32 level = uhash_sampler_level_of(st, key);
+
+	while (level >= st->level &&
+	       uhash_flat_insert(&st->keys, &st->params, key, GFP_NOWAIT) == -E2BIG &&
+	       st->level < UHASH_SAMPLER_MAX_LEVEL)
+		uhash_sampler_raise(st, st->level + 1);
+}
+
+void __uhash_sampler_keep(struct uhash_sampler *sampler, const void *key)
+{
+	struct uhash_sampler_state *st = sampler->state;
+	unsigned long flags;
+
+	spin_lock_irqsave(&st->lock, flags);
+	uhash_sampler_put(st, key);
+	spin_unlock_irqrestore(&st->lock, flags);
+}
+EXPORT_SYMBOL_GPL(__uhash_sampler_keep);
+
+/*
+ * Word @i of the stream that a seed stands for. Hosts compare samples, so this
+ * and the order in expand() can never change.
+ */
+static u64 seed_word(const struct uhash_sampler_seed *seed, u64 i)
+{
+	siphash_key_t key = { { get_unaligned_le64(seed->bytes), get_unaligned_le64(seed->bytes + 8) } };
+
+	put_unaligned_le64(i, &i);
+	return siphash(&i, sizeof(i), &key);
+}
+
+/* Keys are one block at most, so they need no more of the function than this. */
+static u64 expand(const struct uhash_sampler_seed *seed, struct uhash_seed *function)
+{
+	u32 i;
+
+	static_assert(UHASH_SAMPLER_MAX_KEY_LEN <= __UHASH_BLOCK);
+	*function = (struct uhash_seed){ .add = seed_word(seed, 1), .len_mul = seed_word(seed, 2) };
+	for (i = 0; i < ARRAY_SIZE(function->pair); i++)
+		function->pair[i] = seed_word(seed, 3 + i);
+	return seed_word(seed, 0);
+}
+
+static void restart(struct uhash_sampler_state *st, const struct uhash_sampler_seed *seed)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&st->lock, flags);
+	if (seed)
+		st->seed_id = expand(seed, &st->sampler->seed);
+	uhash_flat_clear(&st->keys);
+	set_level(st, 0);
+	spin_unlock_irqrestore(&st->lock, flags);
+}
+
+/**
+ * uhash_sampler_set_seed() - Empty the sampler and give it a seed to share.
+ * @sampler: The sampler.
+ * @seed: The seed. A new sampler has a random one, which cannot be read.
+ *
+ * Context: As for uhash_sampler_add(), which may be running.
+ * Return: Nothing.
+ */
+void uhash_sampler_set_seed(struct uhash_sampler *sampler, const struct uhash_sampler_seed *seed)
+{
+	restart(sampler->state, seed);
+}
+EXPORT_SYMBOL_GPL(uhash_sampler_set_seed);
+
+/**
+ * uhash_sampler_clear() - Empty the sampler, and keep its seed.
+ * @sampler: The sampler.
+ *
+ * Context: As for uhash_sampler_add(), which may be running.
+ * Return: Nothing.
+ */
+void uhash_sampler_clear(struct uhash_sampler *sampler)
+{
+	restart(sampler->state, NULL);
+}
+EXPORT_SYMBOL_GPL(uhash_sampler_clear);
+
+/**
+ * uhash_sampler_count() - Count the keys kept.
+ * @sampler: The sampler.
+ *
+ * Context: Any context.
+ * Return: Their number; for that of the keys seen, use uhash_sampler_estimate().
+ */
+u32 uhash_sampler_count(const struct uhash_sampler *sampler)
+{
+	return uhash_flat_count(&sampler->state->keys);
+}
+EXPORT_SYMBOL_GPL(uhash_sampler_count);
+
+static int dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
+		void (*emit)(struct uhash_key key, void *arg), void *arg)
+{
+	return uhash_flat_dump(&uhash_sampler_state_of(entry)->keys.state->entry, pos, emit, arg);
+}
+
+static const struct uhash_kind sampler_kind = {
+	.name		= "sampler",
+	.max_entries	= UHASH_SAMPLER_MAX_ENTRIES,
+	.report		= uhash_sampler_report,
+	.dump		= dump,
+};
+
+/**
+ * uhash_sampler_init() - Create an empty sampler, with a random seed.
+ * @sampler: The sampler.
+ * @params: Its parameters, for bare keys of up to %UHASH_SAMPLER_MAX_KEY_LEN bytes.
+ * @name: Its name in debugfs, which is copied, or NULL to leave it out.
+ * @opts: Options, or NULL for the defaults. The entry cap is the most keys kept,
+ *	by default %UHASH_SAMPLER_DEFAULT_ENTRIES; memory for them is allocated
+ *	now. There is no size hint.
+ *
+ * Context: Process context. May sleep, also until the random generator is ready.
+ * Return: As for uhash_dict_init(), with the limit %UHASH_SAMPLER_MAX_ENTRIES.
+ */
+int uhash_sampler_init(struct uhash_sampler *sampler, const struct uhash_params *params,
+		       const char *name, const struct uhash_opts *opts)
+{
+	struct uhash_sampler_state *st;
+	struct uhash_sampler_seed seed;
+	struct uhash_opts fixed;
+	int err;
+
+	if (params->key_offset || params->key_len > UHASH_SAMPLER_MAX_KEY_LEN)
+		return -EINVAL;
+	st = uhash_entry_create(&sampler_kind, sizeof(*st), name, opts);
+	if (IS_ERR(st))
+		return PTR_ERR(st);
+	if (!opts || !opts->max_entries)
+		st->entry.opts.max_entries = UHASH_SAMPLER_DEFAULT_ENTRIES;
+	st->sampler = sampler;
+	st->params = *params;
+	st->params.entry_size = params->key_len;
+	spin_lock_init(&st->lock);
+
+	fixed = st->entry.opts;
+	fixed.size_hint = fixed.max_entries;
+	err = uhash_flat_init(&st->keys, &st->params, NULL, &fixed);
+	if (err) {
+		uhash_entry_free(&st->entry);
+		return err;
+	}
+	sampler->state = st;
+	get_random_bytes(&seed, sizeof(seed));
+	restart(st, &seed);
+	memzero_explicit(&seed, sizeof(seed));
+	uhash_register(&st->entry);
+	return 0;
+}
+EXPORT_SYMBOL_GPL(uhash_sampler_init);
+
+/**
+ * uhash_sampler_destroy() - Free a sampler.
+ * @sampler: The sampler, which nothing may be using. One that is all zeroes, or
+ *	already destroyed, is left alone.
+ *
+ * Context: Process context. May sleep.
+ * Return: Nothing.
+ */
+void uhash_sampler_destroy(struct uhash_sampler *sampler)
+{
+	struct uhash_sampler_state *st = sampler->state;
+
+	if (!st)
+		return;
+	uhash_unregister(&st->entry);
+	uhash_flat_destroy(&st->keys);
+	uhash_entry_free(&st->entry);
+	memzero_explicit(sampler, sizeof(*sampler));
+}
+EXPORT_SYMBOL_GPL(uhash_sampler_destroy);
