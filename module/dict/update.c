@@ -207,7 +207,7 @@ static void __rcu **holder_of(struct uhash_dict_state *st, const struct update *
 	if (!up->found)
 		return NULL;
 	for (holder = &up->line->slots[up->slot];; holder = &uhash_link_of(st, other)->next) {
-		other = rcu_dereference_protected(*holder, lockdep_is_held(&st->chain_map));
+		other = rcu_dereference_protected(*holder, lock_is_held(&st->chain_map));
 		if (other == obj)
 			return holder;
 		if (!other || !st->params.multi)
@@ -218,7 +218,7 @@ static void __rcu **holder_of(struct uhash_dict_state *st, const struct update *
 static void *next_same(struct uhash_dict_state *st, void *obj)
 {
 	return rcu_dereference_protected(uhash_link_of(st, obj)->next,
-					 lockdep_is_held(&st->chain_map));
+					 lock_is_held(&st->chain_map));
 }
 
 /**

@@ -2,6 +2,7 @@
 /* Runs the migrations that policy.c plans, in the background or on request. */
 #include <linux/delay.h>
 #include <linux/export.h>
+#include <linux/irqflags.h>
 #include <linux/jiffies.h>
 
 #include "../main.h"
@@ -86,12 +87,19 @@ static void uhash_dict_irq_work(struct irq_work *kick)
 	run_worker(container_of(kick, struct uhash_dict_state, kick));
 }
 
-/* Goes through irq_work, as callers may hold locks that queueing work takes. */
+/*
+ * Callers may hold locks that queueing work takes. All of those are held with
+ * interrupts off, and only then is irq_work worth its delay: on some
+ * architectures it waits for the next tick.
+ */
 void uhash_dict_kick(struct uhash_dict_state *st)
 {
-	if (!test_bit(UHASH_DICT_KICKED, &st->flags) &&
-	    !test_and_set_bit(UHASH_DICT_KICKED, &st->flags))
+	if (test_bit(UHASH_DICT_KICKED, &st->flags) || test_and_set_bit(UHASH_DICT_KICKED, &st->flags))
+		return;
+	if (irqs_disabled())
 		irq_work_queue(&st->kick);
+	else
+		run_worker(st);
 }
 
 void uhash_dict_worker_init(struct uhash_dict_state *st)

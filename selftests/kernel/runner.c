@@ -5,6 +5,7 @@
  */
 #include <linux/completion.h>
 #include <linux/interrupt.h>
+#include <linux/irq_work.h>
 #include <linux/kernel_read_file.h>
 #include <linux/kthread.h>
 #include <linux/mm.h>
@@ -113,44 +114,64 @@ void test_kill_self(void)
 }
 
 struct call {
+	enum test_context context;
 	void (*fn)(void *arg);
 	void *arg;
 	struct tasklet_struct tasklet;
+	struct irq_work irq_work;
 	struct completion done;
 };
 
-static void call_in_softirq(struct tasklet_struct *tasklet)
+static void make_call(struct call *call)
 {
-	struct call *call = container_of(tasklet, struct call, tasklet);
-
+	/* On RT both run in threads, as the interrupt handlers of drivers do. */
+	if (!IS_ENABLED(CONFIG_PREEMPT_RT))
+		CHECK(call->context == TEST_HARDIRQ ? in_hardirq() : in_serving_softirq());
 	call->fn(call->arg);
 	complete(&call->done);
 }
 
-static void raise_tasklet(void *tasklet)
+static void call_in_softirq(struct tasklet_struct *tasklet)
 {
-	tasklet_schedule(tasklet);
+	make_call(container_of(tasklet, struct call, tasklet));
+}
+
+static void call_in_hardirq(struct irq_work *work)
+{
+	make_call(container_of(work, struct call, irq_work));
+}
+
+/* The cross-call itself is a context in which even RT may not allocate. */
+static void raise_call(void *arg)
+{
+	struct call *call = arg;
+
+	if (call->context == TEST_HARDIRQ)
+		irq_work_queue(&call->irq_work);
+	else
+		tasklet_schedule(&call->tasklet);
 }
 
 void test_call(enum test_context context, void (*fn)(void *arg), void *arg)
 {
-	int cpu = cpumask_next(raw_smp_processor_id(), cpu_online_mask);
-	struct call call = { .fn = fn, .arg = arg };
+	unsigned int cpu = cpumask_next(raw_smp_processor_id(), cpu_online_mask);
+	struct call call = { .context = context, .fn = fn, .arg = arg };
 
-	if (cpu >= nr_cpu_ids)
-		cpu = cpumask_first(cpu_online_mask);
 	if (context == TEST_PROCESS) {
 		fn(arg);
-	} else if (context == TEST_HARDIRQ && !IS_ENABLED(CONFIG_PREEMPT_RT)) {
-		/* Not on RT, where a hard interrupt may not allocate. */
-		CHECK_OK(smp_call_function_single(cpu, fn, arg, true));
-	} else {
-		init_completion(&call.done);
-		tasklet_setup(&call.tasklet, call_in_softirq);
-		CHECK_OK(smp_call_function_single(cpu, raise_tasklet, &call.tasklet, true));
-		wait_for_completion(&call.done);
-		tasklet_kill(&call.tasklet);
+		return;
 	}
+	init_completion(&call.done);
+	tasklet_setup(&call.tasklet, call_in_softirq);
+	init_irq_work(&call.irq_work, call_in_hardirq);
+	if (!CHECK_OK(smp_call_function_single(cpu < nr_cpu_ids ? cpu : cpumask_first(cpu_online_mask),
+					       raise_call, &call, true)))
+		return;
+	wait_for_completion(&call.done);
+	if (context == TEST_HARDIRQ)
+		irq_work_sync(&call.irq_work);
+	else
+		tasklet_kill(&call.tasklet);
 }
 
 char *test_read_file(const char *path)

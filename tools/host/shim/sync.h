@@ -57,6 +57,7 @@ typedef struct {
 #define spin_lock_init				raw_spin_lock_init
 #define spin_lock_irqsave			raw_spin_lock_irqsave
 #define spin_unlock_irqrestore			raw_spin_unlock_irqrestore
+#define irqs_disabled()				false
 #define local_irq_save(flags)			((flags) = 0)
 #define local_irq_restore(flags)		((void)(flags))
 
