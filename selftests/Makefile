@@ -7,9 +7,9 @@ KSELFTEST ?= ..
 # These need only a shell and uhash_test.ko.
 TEST_PROGS := hash dict torture faults flood perfect dynperf signature sample flat
 # These need the flow table, and programs built for the guest.
-TEST_PROGS += flow
-TEST_GEN_FILES := inject prefixes replay
-TEST_FILES := lib.sh net.sh
+TEST_PROGS += flow debugfs uhashctl
+TEST_GEN_FILES := inject prefixes replay tally
+TEST_FILES := lib.sh net.sh data
 
 CFLAGS += -O2 -Wall -Wextra
 

@@ -89,6 +89,13 @@ in_kernel()
 	esac
 }
 
+# fixture NAME: tables from kernel/fixture.c, which last until the case ends
+fixture()
+{
+	trap 'in_kernel fixture:destroy' EXIT
+	in_kernel "fixture:$1"
+}
+
 # run_case NAME COMMAND...: in an empty directory, stopping at the first error
 run_case()
 {
@@ -105,7 +112,8 @@ run_case()
 	"$SKIP") verdict=skip ;;
 	*) verdict=fail ;;
 	esac
-	sed 's/^/# /' "$scratch.log"
+	# A passing case in the shell has nothing to say.
+	[ "$verdict $1" != "pass $name" ] && sed 's/^/# /' "$scratch.log"
 	rm -rf "$scratch" "$scratch.log"
 	"ktap_test_$verdict" "$name"
 }

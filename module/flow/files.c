@@ -39,24 +39,6 @@ int flow_net_release(struct inode *inode, struct file *file)
 	return 0;
 }
 
-int flow_single_open(struct inode *inode, struct file *file, int (*show)(struct seq_file *, void *))
-{
-	struct net *net = current->nsproxy->net_ns;
-	int err = single_open(file, show, net);
-
-	if (!err)
-		get_net(net);
-	return err;
-}
-
-int flow_single_release(struct inode *inode, struct file *file)
-{
-	struct seq_file *m = file->private_data;
-
-	put_net(m->private);
-	return single_release(inode, file);
-}
-
 void flow_seq_address(struct seq_file *m, u8 version, const struct in6_addr *addr)
 {
 	if (version == 4)
@@ -107,7 +89,20 @@ static int stats_show(struct seq_file *m, void *unused)
 
 static int stats_open(struct inode *inode, struct file *file)
 {
-	return flow_single_open(inode, file, stats_show);
+	struct net *net = current->nsproxy->net_ns;
+	int err = single_open(file, stats_show, net);
+
+	if (!err)
+		get_net(net);
+	return err;
+}
+
+static int stats_release(struct inode *inode, struct file *file)
+{
+	struct seq_file *m = file->private_data;
+
+	put_net(m->private);
+	return single_release(inode, file);
 }
 
 static const struct file_operations stats_fops = {
@@ -115,7 +110,7 @@ static const struct file_operations stats_fops = {
 	.open		= stats_open,
 	.read		= seq_read,
 	.llseek		= seq_lseek,
-	.release	= flow_single_release,
+	.release	= stats_release,
 };
 
 void __init flow_files_init(void)
@@ -126,6 +121,8 @@ void __init flow_files_init(void)
 	debugfs_create_file("blocklist", 0400, dir, NULL, &blocklist_fops);
 	debugfs_create_file("blocklist_load", 0200, dir, NULL, &blocklist_load_fops);
 	debugfs_create_file("blocklist_test", 0200, dir, NULL, &blocklist_test_fops);
+	debugfs_create_file("sample", 0400, dir, NULL, &sample_fops);
+	debugfs_create_file("sample_reset", 0200, dir, NULL, &sample_reset_fops);
 }
 
 void flow_files_exit(void)

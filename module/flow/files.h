@@ -14,6 +14,8 @@ extern const struct file_operations flow_list_fops;
 extern const struct file_operations blocklist_fops;
 extern const struct file_operations blocklist_load_fops;
 extern const struct file_operations blocklist_test_fops;
+extern const struct file_operations sample_fops;
+extern const struct file_operations sample_reset_fops;
 
 void flow_files_init(void);
 void flow_files_exit(void);
@@ -25,8 +27,6 @@ int flow_seq_release(struct inode *inode, struct file *file);
 /* For files whose private data is just the namespace. */
 int flow_net_open(struct inode *inode, struct file *file);
 int flow_net_release(struct inode *inode, struct file *file);
-int flow_single_open(struct inode *inode, struct file *file, int (*show)(struct seq_file *, void *));
-int flow_single_release(struct inode *inode, struct file *file);
 
 void flow_seq_address(struct seq_file *m, u8 version, const struct in6_addr *addr);
 void flow_seq_key(struct seq_file *m, const struct flow_key *key);

@@ -9,6 +9,7 @@
 #include <linux/skbuff.h>
 #include <linux/uhash/dict.h>
 #include <linux/uhash/perfect.h>
+#include <linux/uhash/sample.h>
 #include <linux/workqueue.h>
 
 #define BLOCKLIST_MAX_PREFIXES	(1U << 23)
@@ -34,10 +35,12 @@ struct flow {
 	atomic64_t packets;
 	atomic64_t bytes;
 	unsigned long last_seen;
+	u32 sample_epoch;	/* in which the sampler last saw it */
 	struct rcu_head rcu;
 };
 
 DEFINE_UHASH_DICT(flow_dict, struct flow, key);
+DEFINE_UHASH_SAMPLER(flow_sampler, struct flow_key);
 
 /* One skb, as it was on the wire. */
 struct flow_packet {
@@ -91,6 +94,8 @@ struct flow_counters {
 struct flow_net {
 	struct flow_dict flows;
 	struct blocklist blocklist;
+	struct flow_sampler sampler;
+	atomic_t sample_epoch;	/* counts the sampler's restarts */
 	struct flow_counters __percpu *counters;
 	struct mem_cgroup *memcg;	/* pays for the flows, if set */
 	struct delayed_work expiry;
@@ -117,6 +122,7 @@ void flow_parse_ipv6(const struct sk_buff *skb, struct flow_packet *packet);
 int flow_table_init(struct flow_net *fn, const char *name, u32 flags);
 void flow_table_destroy(struct flow_net *fn);
 void flow_table_track(struct flow_net *fn, const struct flow_packet *packet);
+void flow_table_restart_sample(struct flow_net *fn, const struct uhash_sampler_seed *seed);
 
 /* blocklist.c */
 int blocklist_init(struct blocklist *list, const char *name, u32 flags);

@@ -17,6 +17,7 @@
 unsigned int flow_max_flows __read_mostly = 262144;
 unsigned int flow_timeout __read_mostly = 300;
 static unsigned int flow_net_id __read_mostly;
+static unsigned int sample_size = UHASH_SAMPLER_DEFAULT_ENTRIES;
 static bool loaded;
 
 static int set_max_flows(const char *value, const struct kernel_param *kp)
@@ -29,10 +30,17 @@ static int set_timeout(const char *value, const struct kernel_param *kp)
 	return param_set_uint_minmax(value, kp, 1, MAX_TIMEOUT);
 }
 
+static int set_sample_size(const char *value, const struct kernel_param *kp)
+{
+	return param_set_uint_minmax(value, kp, 1, UHASH_SAMPLER_MAX_ENTRIES);
+}
+
 module_param_call(max_flows, set_max_flows, param_get_uint, &flow_max_flows, 0644);
 MODULE_PARM_DESC(max_flows, "Most flows in each network namespace (1 to 268435456)");
 module_param_call(timeout, set_timeout, param_get_uint, &flow_timeout, 0644);
 MODULE_PARM_DESC(timeout, "Seconds after which an idle flow expires (1 to 604800)");
+module_param_call(sample_size, set_sample_size, param_get_uint, &sample_size, 0444);
+MODULE_PARM_DESC(sample_size, "Most flows in each network namespace's sample (1 to 65536)");
 
 struct flow_net *flow_net(const struct net *net)
 {
@@ -94,6 +102,7 @@ static void flow_net_exit(struct net *net)
 
 	flow_table_destroy(fn);
 	blocklist_destroy(&fn->blocklist);
+	flow_sampler_destroy(&fn->sampler);
 	free_percpu(fn->counters);
 }
 
@@ -101,6 +110,7 @@ static int __net_init flow_net_init(struct net *net)
 {
 	/* A namespace's creator pays for it. Whoever loads the module created none. */
 	u32 flags = READ_ONCE(loaded) ? UHASH_F_ACCOUNT : 0;
+	const struct uhash_opts sampler_opts = { .flags = flags, .max_entries = sample_size };
 	struct flow_net *fn = flow_net(net);
 	char name[UHASH_NAME_MAX + 1];
 	int err;
@@ -111,6 +121,8 @@ static int __net_init flow_net_init(struct net *net)
 	err = flow_table_init(fn, table_name(name, "flows", net), flags);
 	if (!err)
 		err = blocklist_init(&fn->blocklist, table_name(name, "blocklist", net), flags);
+	if (!err)
+		err = flow_sampler_init(&fn->sampler, table_name(name, "sample", net), &sampler_opts);
 	if (!err)
 		err = nf_register_net_hooks(net, flow_hooks, ARRAY_SIZE(flow_hooks));
 	if (err) {

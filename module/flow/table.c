@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One namespace's flows: counting packets, and expiring flows that are idle. */
+/* One namespace's flows: counting packets, sampling, and expiring flows that are idle. */
 #include <linux/jiffies.h>
 #include <linux/memcontrol.h>
 #include <linux/sched/mm.h>
@@ -38,6 +38,7 @@ static struct flow *create(struct flow_net *fn, const struct flow_key *key)
 		return NULL;
 	flow->key = *key;
 	flow->last_seen = jiffies;
+	flow->sample_epoch = atomic_read(&fn->sample_epoch) - 1;
 	other = flow_dict_get_or_insert(&fn->flows, flow);
 	if (likely(!other)) {
 		flow_count(fn, FLOW_CREATED, 1);
@@ -51,7 +52,15 @@ static struct flow *create(struct flow_net *fn, const struct flow_key *key)
 void flow_table_track(struct flow_net *fn, const struct flow_packet *packet)
 {
 	struct flow *flow = flow_dict_lookup(&fn->flows, &packet->key) ?: create(fn, &packet->key);
+	/* Pairs with flow_table_restart_sample(): the sampler is at least this new. */
+	u32 epoch = atomic_read_acquire(&fn->sample_epoch);
 
+	/* Once for each flow, or every packet of a sampled one would take the sampler's lock. */
+	if (unlikely(!flow || READ_ONCE(flow->sample_epoch) != epoch)) {
+		flow_sampler_add(&fn->sampler, &packet->key);
+		if (flow)
+			WRITE_ONCE(flow->sample_epoch, epoch);
+	}
 	if (unlikely(!flow)) {
 		flow_count(fn, FLOW_UNTRACKED, packet->packets);
 		return;
@@ -59,6 +68,16 @@ void flow_table_track(struct flow_net *fn, const struct flow_packet *packet)
 	WRITE_ONCE(flow->last_seen, jiffies);
 	atomic64_add(packet->packets, &flow->packets);
 	atomic64_add(packet->bytes, &flow->bytes);
+}
+
+/* With a NULL @seed, the sampler keeps its own. */
+void flow_table_restart_sample(struct flow_net *fn, const struct uhash_sampler_seed *seed)
+{
+	if (seed)
+		flow_sampler_set_seed(&fn->sampler, seed);
+	else
+		flow_sampler_clear(&fn->sampler);
+	atomic_fetch_inc_release(&fn->sample_epoch);
 }
 
 /* A packet that races with this is counted in the flow that ends, as if just before. */

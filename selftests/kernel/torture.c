@@ -8,7 +8,8 @@
 
 #define STABLE		384	/* never removed, but replaced all the time */
 #define CHURN		256	/* for each writer */
-#define TIDE		6000	/* come and go together */
+/* These come and go together. Under KASAN each allocation takes a thousand times as long. */
+#define TIDE		(IS_ENABLED(CONFIG_KASAN) ? 1200 : 6000)
 #define WRITERS		3
 #define CONTESTED	4000
 #define ALIVE		0x600dc0de

@@ -113,12 +113,14 @@ bool parse_protocol(const char *text, uint16_t *protocol)
 	return false;
 }
 
-const char *format_protocol(uint16_t protocol, char text[8])
+void name_flow(const struct flow_key *key, struct flow_names *names)
 {
-	if (protocol_names[protocol])
-		return protocol_names[protocol];
-	sprintf(text, "%u", protocol);
-	return text;
+	if (protocol_names[key->protocol])
+		strcpy(names->protocol, protocol_names[key->protocol]);
+	else
+		sprintf(names->protocol, "%u", key->protocol);
+	format_address(&key->source, names->source);
+	format_address(&key->destination, names->destination);
 }
 
 const char *next_field(char **line)

@@ -30,6 +30,13 @@ struct flow_key {
 	uint16_t destination_port;
 };
 
+/* A flow key's parts as text. */
+struct flow_names {
+	char protocol[8];
+	char source[INET6_ADDRSTRLEN];
+	char destination[INET6_ADDRSTRLEN];
+};
+
 bool parse_address(const char *text, struct address *address);
 const char *format_address(const struct address *address, char text[INET6_ADDRSTRLEN]);
 
@@ -39,12 +46,12 @@ const char *format_prefix(const struct prefix *prefix, char text[PREFIX_TEXT_SIZ
 bool prefix_contains(const struct prefix *prefix, const struct address *address);
 
 bool parse_protocol(const char *text, uint16_t *protocol);
-const char *format_protocol(uint16_t protocol, char text[8]);
 
 /* Cuts the next blank-separated field off *@line; "" when there is none. */
 const char *next_field(char **line);
 /* Takes five fields: protocol, source, its port, destination, its port. */
 bool parse_flow_key(char **line, struct flow_key *key);
+void name_flow(const struct flow_key *key, struct flow_names *names);
 int compare_flow_keys(const struct flow_key *a, const struct flow_key *b);
 
 #endif /* UHASHCTL_ADDRESS_H */

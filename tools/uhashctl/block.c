@@ -8,6 +8,7 @@
 #include "blocklist.h"
 #include "uhashctl.h"
 
+#define LIST_FILE	"uhash_flow/blocklist"
 #define LOAD_FILE	"uhash_flow/blocklist_load"
 #define TEST_FILE	"uhash_flow/blocklist_test"
 
@@ -25,18 +26,33 @@ static void send_list(const struct blocklist *list)
 		    strerror(errno));
 }
 
-int cmd_block_load(char **args)
+static struct blocklist read_list(FILE *file, const char *path)
 {
 	struct text *text = must(calloc(1, sizeof(*text)));
 	struct blocklist list;
 
-	text->file = open_input(args[0]);
+	text->file = file;
 	if (!blocklist_parse(text, &list))
-		die_in_text(args[0], text);
+		die_in_text(path, text);
+	free(text);
+	return list;
+}
+
+static struct blocklist read_file(const char *path)
+{
+	struct blocklist list = read_list(open_input(path), path);
+
 	/* More likely a failed download than a wish to block nothing. */
 	if (!list.count)
 		die(STATUS_BAD_INPUT, "%s has no entries; 'uhashctl block clear' empties the list",
-		    input_name(args[0]));
+		    input_name(path));
+	return list;
+}
+
+int cmd_block_load(char **args)
+{
+	struct blocklist list = read_file(args[0]);
+
 	send_list(&list);
 	return STATUS_OK;
 }
@@ -49,22 +65,20 @@ int cmd_block_clear(char **args)
 
 int cmd_block_show(char **args)
 {
-	char *line, *rest = debugfs_read("uhash_flow/blocklist");
+	struct blocklist list = args[0] ? read_file(args[0]) :
+					  read_list(debugfs_stream(LIST_FILE), LIST_FILE);
 	char text[PREFIX_TEXT_SIZE];
-	struct prefix prefix;
-	size_t count = 0;
+	size_t i;
 
-	while ((line = next_line(&rest))) {
-		/* The kernel and the C library shorten some addresses differently. */
-		const char *shown = parse_prefix(line, &prefix) ? line : format_prefix(&prefix, text);
-
+	for (i = 0; i < list.count; i++) {
+		format_prefix(&list.prefixes[i], text);
 		if (options.json)
-			print_json_element(json_string(shown), count++);
+			print_json_element(json_string(text), i);
 		else
-			puts(shown);
+			puts(text);
 	}
 	if (options.json)
-		print_json_end(count);
+		print_json_end(list.count);
 	return STATUS_OK;
 }
 

@@ -139,6 +139,14 @@ char *debugfs_read(const char *path)
 	return text;
 }
 
+/* The same, for the parsers of files. */
+FILE *debugfs_stream(const char *path)
+{
+	char *text = debugfs_read(path);
+
+	return must(fmemopen(text, strlen(text), "r"));
+}
+
 /* Returns 0 or an errno. */
 int write_all(int fd, const char *data, size_t len)
 {

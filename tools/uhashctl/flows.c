@@ -16,14 +16,6 @@ struct flow {
 	uint64_t idle_ms;
 };
 
-/* The key's parts as text. */
-struct names {
-	const char *protocol;
-	char source[INET6_ADDRSTRLEN];
-	char destination[INET6_ADDRSTRLEN];
-	char number[8];
-};
-
 enum order { BY_BYTES, BY_PACKETS, BY_IDLE, BY_SOURCE, BY_DESTINATION };
 
 static const char *const order_names[] = { "bytes", "packets", "idle", "source", "destination" };
@@ -84,30 +76,33 @@ static struct flow *read_flows(size_t *count)
 	return flows;
 }
 
-static void name_key(const struct flow_key *key, struct names *names)
+json_t *flow_key_json(const struct flow_key *key)
 {
-	names->protocol = format_protocol(key->protocol, names->number);
-	format_address(&key->source, names->source);
-	format_address(&key->destination, names->destination);
+	struct flow_names names;
+
+	name_flow(key, &names);
+	return must(json_pack("{ss ss si ss si}", "protocol", names.protocol, "source", names.source,
+			      "source_port", key->source_port, "destination", names.destination,
+			      "destination_port", key->destination_port));
 }
 
-static json_t *flow_json(const struct flow *flow, const struct names *names)
+static json_t *flow_json(const struct flow *flow)
 {
-	return json_pack("{ss ss si ss si sI sI sI}", "protocol", names->protocol,
-			 "source", names->source, "source_port", flow->key.source_port,
-			 "destination", names->destination,
-			 "destination_port", flow->key.destination_port,
-			 "packets", (json_int_t)flow->packets, "bytes", (json_int_t)flow->bytes,
-			 "idle_ms", (json_int_t)flow->idle_ms);
+	json_t *value = flow_key_json(&flow->key);
+
+	json_object_update_new(value, must(json_pack("{sI sI sI}", "packets", (json_int_t)flow->packets,
+						     "bytes", (json_int_t)flow->bytes,
+						     "idle_ms", (json_int_t)flow->idle_ms)));
+	return value;
 }
 
 static int address_width(const struct flow *flows, size_t count)
 {
 	size_t i, width = strlen("DESTINATION");
-	struct names names;
+	struct flow_names names;
 
 	for (i = 0; i < count; i++) {
-		name_key(&flows[i].key, &names);
+		name_flow(&flows[i].key, &names);
 		if (width < strlen(names.source))
 			width = strlen(names.source);
 		if (width < strlen(names.destination))
@@ -119,7 +114,7 @@ static int address_width(const struct flow *flows, size_t count)
 static void print_flows(const struct flow *flows, size_t count)
 {
 	int width = options.json || options.tsv ? 0 : address_width(flows, count);
-	struct names names;
+	struct flow_names names;
 	size_t i;
 
 	if (width)
@@ -129,9 +124,9 @@ static void print_flows(const struct flow *flows, size_t count)
 	for (i = 0; i < count; i++) {
 		const struct flow *flow = &flows[i];
 
-		name_key(&flow->key, &names);
+		name_flow(&flow->key, &names);
 		if (options.json)
-			print_json_element(flow_json(flow, &names), i);
+			print_json_element(flow_json(flow), i);
 		else if (options.tsv)
 			printf("%s\t%s\t%u\t%s\t%u\t%" PRIu64 "\t%" PRIu64 "\n", names.protocol,
 			       names.source, flow->key.source_port, names.destination,

@@ -40,6 +40,12 @@ static const struct flag flags[] = {
 	{ 'U', "summary", NULL, "print the flow table's counters instead", &options.summary, NULL },
 	{ 'I', "interval", "SECONDS", "time between updates (default 2)", NULL, &options.interval },
 	{ 'C', "count", "N", "stop after N updates", NULL, &options.count },
+	{ 'o', "output", "FILE", "write to this file instead of standard output", NULL, &options.output },
+	{ 'X', "prefix", "PREFIX", "only flows from or to this address or prefix", NULL, &options.prefix },
+	{ 'P', "port", "PORT", "only flows from or to this port", NULL, &options.port },
+	{ 'R', "protocol", "PROTOCOL", "only flows of this protocol, by name or number", NULL,
+	  &options.protocol },
+	{ 'F', "confidence", "PERCENT", "of the bounds (default 95)", NULL, &options.confidence },
 	{ 'n', "netns", "NAME", "act on this network namespace's flows", NULL, &netns },
 	{ 'h', "help", NULL, "print this help", &help, NULL },
 	{ 'V', "version", NULL, "print the version", &version, NULL },
@@ -65,10 +71,21 @@ static const struct command commands[] = {
 	{ "", "reseed", "TABLE", 1, 1, "", cmd_reseed, "give a table a new hash function" },
 	{ "", "flows", "", 0, 0, "jTSNU", cmd_flows, "list the flows" },
 	{ "block", "load", "FILE|-", 1, 1, "", cmd_block_load, "replace the blocklist, all at once" },
-	{ "block", "show", "", 0, 0, "j", cmd_block_show, "print the blocklist" },
+	{ "block", "show", "[FILE|-]", 0, 1, "j", cmd_block_show,
+	  "print the blocklist, or what a file would load" },
 	{ "block", "clear", "", 0, 0, "", cmd_block_clear, "empty the blocklist" },
 	{ "block", "test", "ADDRESS...", 1, INT_MAX, "j", cmd_block_test,
 	  "exit 0 if all are blocked, 1 if not" },
+	{ "sample", "seed", "HEX|FILE|-", 1, 1, "", cmd_sample_seed,
+	  "restart the sample with a seed that hosts share" },
+	{ "sample", "clear", "", 0, 0, "", cmd_sample_clear, "restart the sample with the same seed" },
+	{ "sample", "export", "", 0, 0, "jo", cmd_sample_merge, "write the sample as a file" },
+	{ "sample", "merge", "FILE...", 1, INT_MAX, "jo", cmd_sample_merge,
+	  "write the sample of the flows in any file" },
+	{ "sample", "intersect", "FILE...", 1, INT_MAX, "jo", cmd_sample_intersect,
+	  "write the sample of the flows in every file" },
+	{ "sample", "estimate", "[FILE...]", 0, INT_MAX, "jXPRF", cmd_sample_estimate,
+	  "estimate the distinct flows seen here, or in any file" },
 };
 
 #define for_each(item, array)	for (item = (array); item < (array) + ARRAY_SIZE(array); item++)
@@ -106,7 +123,7 @@ static void print_overview(FILE *to, const char *group)
 	fputs("Usage: uhashctl [OPTION...] COMMAND\n\nCommands:\n", to);
 	for_each(command, commands)
 		if (!group || !strcmp(group, command->group))
-			fprintf(to, "  %-26s%s\n", synopsis(command), command->text);
+			fprintf(to, "  %-27s%s\n", synopsis(command), command->text);
 	print_flags(to, "j");
 	fputs("\n'uhashctl COMMAND --help' gives a command's options; 'man uhashctl' has more.\n", to);
 }

@@ -7,6 +7,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "address.h"
 #include "text.h"
 #include "util.h"
 
@@ -46,6 +47,11 @@ int cmd_block_load(char **args);
 int cmd_block_show(char **args);
 int cmd_block_clear(char **args);
 int cmd_block_test(char **args);
+int cmd_sample_seed(char **args);
+int cmd_sample_clear(char **args);
+int cmd_sample_merge(char **args);
+int cmd_sample_intersect(char **args);
+int cmd_sample_estimate(char **args);
 
 /* output.c */
 enum colour { PLAIN, BOLD, RED, GREEN };
@@ -65,6 +71,7 @@ void die_in_text(const char *path, const struct text *text) __noreturn;
 /* debugfs.c; a path is relative to the mount point */
 char *debugfs_try_read(const char *path);
 char *debugfs_read(const char *path);
+FILE *debugfs_stream(const char *path);
 int debugfs_open_write(const char *path);
 int debugfs_try_open(const char *path, int flags);
 void debugfs_die(const char *path, int err) __noreturn;
@@ -72,6 +79,9 @@ int write_all(int fd, const char *data, size_t len);
 char *next_line(char **text);
 json_t *parse_stats(char *text);
 void print_value(const json_t *value, int width);
+
+/* flows.c */
+json_t *flow_key_json(const struct flow_key *key);
 
 /* tables.c */
 char *table_path(const char *name, const char *file);

@@ -28,6 +28,7 @@ static inline int order_base_2(u64 x)
 #define get_unaligned_le32(p)		le32toh(__unaligned(u32, p))
 #define get_unaligned_le64(p)		le64toh(__unaligned(u64, p))
 #define put_unaligned_le32(x, p)	(__unaligned(u32, p) = htole32(x))
+#define put_unaligned_be32(x, p)	(__unaligned(u32, p) = htobe32(x))
 #define put_unaligned_le64(x, p)	(__unaligned(u64, p) = htole64(x))
 
 static inline bool test_bit(size_t n, const unsigned long *map)

@@ -107,6 +107,7 @@ struct irq_work {
 struct workqueue_struct;
 
 #define INIT_WORK(w, f)				(*(w) = (struct work_struct){ f })
+#define system_long_wq				NULL
 #define INIT_DELAYED_WORK(w, f)			INIT_WORK(&(w)->work, f)
 #define INIT_RCU_WORK				INIT_DELAYED_WORK
 #define to_delayed_work(w)			container_of(w, struct delayed_work, work)

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The sampler's files. "sample" is in the format of uhashctl's sample files. */
+#include <linux/kernel.h>
+#include <linux/module.h>
+#include <linux/nsproxy.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "files.h"
+
+/* The copy is taken at open, so that it is of one instant and needs nothing afterwards. */
+static int sample_show(struct seq_file *m, void *unused)
+{
+	const struct uhash_sample *sample = m->private;
+	const struct flow_key *keys = sample->keys;
+	u32 i;
+
+	seq_printf(m, "uhash-sample 1\nseed_id %016llx\nlevel %u\nflows %u\n", sample->seed_id,
+		   sample->level, sample->count);
+	for (i = 0; i < sample->count && !seq_has_overflowed(m); i++) {
+		flow_seq_key(m, &keys[i]);
+		seq_printf(m, " %u\n", sample->levels[i]);
+		cond_resched();
+	}
+	seq_puts(m, "end\n");
+	return 0;
+}
+
+static int sample_open(struct inode *inode, struct file *file)
+{
+	struct uhash_sample *sample = flow_sampler_export(&flow_net(current->nsproxy->net_ns)->sampler);
+	int err;
+
+	if (IS_ERR(sample))
+		return PTR_ERR(sample);
+	err = single_open(file, sample_show, sample);
+	if (err)
+		kvfree(sample);
+	return err;
+}
+
+static int sample_release(struct inode *inode, struct file *file)
+{
+	struct seq_file *m = file->private_data;
+
+	kvfree(m->private);
+	return single_release(inode, file);
+}
+
+const struct file_operations sample_fops = {
+	.owner		= THIS_MODULE,
+	.open		= sample_open,
+	.read		= seq_read,
+	.llseek		= seq_lseek,
+	.release	= sample_release,
+};
+
+/* "clear", or a seed as 32 hexadecimal digits. */
+static ssize_t reset_write(struct file *file, const char __user *buf, size_t len, loff_t *pos)
+{
+	struct uhash_sampler_seed seed;
+	char line[2 * sizeof(seed) + 2] = {};
+	ssize_t ret = len;
+
+	if (len >= sizeof(line))
+		return -EINVAL;
+	if (copy_from_user(line, buf, len))
+		ret = -EFAULT;
+	else if (sysfs_streq(line, "clear"))
+		flow_table_restart_sample(flow_net(file->private_data), NULL);
+	else if (!hex2bin(seed.bytes, line, sizeof(seed)) && sysfs_streq(line + 2 * sizeof(seed), ""))
+		flow_table_restart_sample(flow_net(file->private_data), &seed);
+	else
+		ret = -EINVAL;
+	memzero_explicit(line, sizeof(line));
+	memzero_explicit(&seed, sizeof(seed));
+	return ret;
+}
+
+const struct file_operations sample_reset_fops = {
+	.owner		= THIS_MODULE,
+	.open		= flow_net_open,
+	.write		= reset_write,
+	.release	= flow_net_release,
+};

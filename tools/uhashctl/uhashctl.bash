@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# Completion for uhashctl. Commands and options come from its own --help.
+
+_uhashctl()
+{
+	local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
+	local words=() choices='' word i
+
+	for ((i = 1; i < COMP_CWORD; i++)); do
+		case ${COMP_WORDS[i]} in
+		-j | -h | -V | --json | --tsv | --summary | --help | --version) ;;
+		-?*) [ "${COMP_WORDS[++i]}" != = ] || ((i++)) ;;
+		*) words+=("${COMP_WORDS[i]}") ;;
+		esac
+	done
+
+	case $previous:$current:${words[*]} in
+	--sort:*) choices=$'bytes\npackets\nidle\nsource\ndestination' ;;
+	--protocol:*) choices=$'tcp\nudp\nicmp\nicmpv6\nsctp\nfrag' ;;
+	-n:* | --netns:*) choices=$(ls /var/run/netns 2>/dev/null) ;;
+	--top:* | --count:* | --interval:* | --port:* | --prefix:* | --confidence:*) ;;
+	-o:* | --output:*) compopt -o default 2>/dev/null ;;
+	*:-*:*) choices=$("$1" "${words[@]:0:2}" --help 2>/dev/null | grep -o -e '--[a-z]*' | sort -u) ;;
+	*:*:) choices=$("$1" --help | awk '/^  [a-z]/ && !seen[$1]++ { print $1 }') ;;
+	*:*:block | *:*:sample) choices=$("$1" "${words[0]}" --help | awk '/^  [a-z]/ { print $2 }') ;;
+	*:*:show | *:*:watch | *:*:dump | *:*:reseed | *:*:check*)
+		choices=$("$1" list 2>/dev/null | awk 'NR > 1 { print $1 }')
+		;;
+	*:*:"block "[ls]* | *:*:"sample "[smi]* | *:*:"sample estimate"*)
+		compopt -o default 2>/dev/null
+		;;
+	esac
+
+	# Not compgen -W, which would expand the names.
+	COMPREPLY=()
+	while IFS= read -r word; do
+		[[ -n $word && $word == "$current"* ]] && COMPREPLY+=("$(printf %q "$word")")
+	done <<<"$choices"
+	return 0
+}
+
+complete -F _uhashctl uhashctl
