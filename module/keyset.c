@@ -4,6 +4,7 @@
  * Equal signatures then lie together, so one linear pass finds them.
  */
 #include <linux/string.h>
+#include <linux/uhash/perfect.h>
 
 #include "keyset.h"
 #include "random.h"
@@ -46,7 +47,8 @@ static int sign(struct uhash_keyset *set, const struct uhash_sig64_seed *seed, u
 	for (i = 0; i < set->n; i++) {
 		struct uhash_key key = key_of(set, i);
 
-		set->sigs[i] = uhash_sig64(seed, key.data, key.len) & mask;
+		set->sigs[i] = mask & (set->quick ? __uhash_quick_sig(seed, key.data, key.len) :
+						    uhash_sig64(seed, key.data, key.len));
 		/* Counts a long key as many steps. */
 		if (uhash_killed(key.len > 1024 ? 0 : i))
 			return -EINTR;

@@ -15,6 +15,7 @@ struct uhash_keyset {
 	/* An array of objects @size apart or, if that is 0, of pointers to them. */
 	const void *array;
 	size_t size;
+	bool quick;	/* sign with __uhash_quick_sig() */
 
 	/* Set up by uhash_keyset_alloc(). */
 	u64 *sigs;	/* in the keys' order */

@@ -2,11 +2,12 @@
 /*
  * One bucket's chain of lines, as writers see it.
  *
- * Entries never move within a chain, and a line leaves it only when it is the
- * last and empty, or when the whole chain is forwarded. Such a line is reused
- * at once, but only within this dictionary. A reader still on it strays into
- * another chain: it meets only live objects there, and it has missed nothing
- * unless its bucket was forwarded, which it checks for afterwards.
+ * An entry moves within a chain only to its first line, and so once at most. A
+ * line leaves the chain only when it is the last and empty, or when the whole
+ * chain is forwarded. Such a line is reused at once, but only within this
+ * dictionary. A reader still on it strays into another chain, where it meets
+ * only live objects. So a reader that has gone past the first line has missed
+ * nothing if it then reads that line again, and checks for a forward.
  */
 #ifndef _UHASH_DICT_CHAIN_H
 #define _UHASH_DICT_CHAIN_H
@@ -74,6 +75,11 @@ static inline void uhash_line_set_meta(struct __uhash_line *line, u64 meta)
 #endif
 }
 
+static inline void uhash_line_clear(struct __uhash_line *line, u32 slot)
+{
+	uhash_line_set_meta(line, __uhash_line_meta(line) & ~(0xffULL << uhash_tag_shift(slot)));
+}
+
 /* For uhash_chain_recheck(), even NULL needs the release that rcu_assign_pointer() omits. */
 static inline void uhash_line_end_chain(struct __uhash_line *line)
 {
@@ -88,15 +94,14 @@ static inline struct uhash_dict_table *uhash_chain_forward(const struct __uhash_
 	return next & __UHASH_LINE_FORWARD ? (void *)(next - __UHASH_LINE_FORWARD) : NULL;
 }
 
-/* For a reader that has been down a chain: if it has moved, start again there. */
-static inline struct uhash_dict_table *uhash_chain_recheck(const struct __uhash_line *head)
+/* For a reader that has been down a chain, before it reads the first line again. */
+static inline void uhash_chain_recheck(void)
 {
 	/*
-	 * Whoever saw a reused line must see the forward that freed it. Pairs
-	 * with the release stores that follow the one in forward_chain().
+	 * Whoever saw an entry gone or a line reused must see where it went. Pairs
+	 * with the release stores that follow those in promote() and forward_chain().
 	 */
 	smp_rmb();
-	return uhash_chain_forward(head);
 }
 
 /* A reader's step. It stops on a spare line, whose ->next leads to all the others. */

@@ -25,9 +25,8 @@
 #define UHASH_DICT_MIN_BITS	2
 /* The tag is the hash's other 8 bits, and kvmalloc() stops below 2 GiB. */
 #define UHASH_DICT_MAX_BITS	24
-/* Keys a bucket: the table grows above the one and shrinks below the other. */
+/* The table grows above this many keys a bucket, and shrinks below half a key. */
 #define UHASH_DICT_MAX_LOAD	5
-#define UHASH_DICT_MIN_LOAD	1
 /* A chain that outgrows this many lines forks. */
 #define UHASH_DICT_FORK_LINES	8
 
@@ -127,9 +126,7 @@ static inline u32 uhash_table_bits(const struct uhash_dict_table *table)
 static __always_inline u32 uhash_table_hash(const struct uhash_dict_table *table,
 					    struct uhash_key key)
 {
-	if (unlikely(table->hot.siphash))
-		return siphash(key.data, key.len, &table->hot.sipkey);
-	return uhash(&table->hot.seed, key.data, key.len);
+	return __uhash_dict_hash(&table->hot, key);
 }
 
 static inline struct __uhash_line *uhash_table_head(const struct uhash_dict_table *table, u32 hash)

@@ -1,41 +1,56 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The lookups that the inline path leaves: forwarded buckets, and SipHash. */
+/* The lookups that the inline path leaves: a second tag, overflow lines, forwarded buckets. */
 #include <linux/export.h>
 
 #include "chain.h"
 
-static void *search(const struct uhash_dict_state *st, const struct __uhash_line *line, u32 tag,
-		    struct uhash_key key)
+static __always_inline void *search_line(const struct uhash_params *params,
+					 const struct __uhash_line *line, u64 meta, u32 tag,
+					 struct uhash_key key)
 {
-	u32 slot;
+	u64 match;
+
+	for (match = __uhash_meta_match(meta, tag); match; match &= match - 1) {
+		void *obj = __uhash_line_match(line, match);
+
+		if (likely(__uhash_has_key(params, obj, key)))
+			return obj;
+	}
+	return NULL;
+}
+
+static __always_inline void *search_chain(const struct uhash_params *params,
+					  const struct __uhash_line *head, u32 tag,
+					  struct uhash_key key)
+{
+	const struct __uhash_line *line = head;
+	void *obj;
 
 	do {
 		u64 meta = __uhash_line_meta(line);
 
-		uhash_for_each_slot(slot, __uhash_meta_match(meta, tag)) {
-			void *obj = __uhash_line_slot(line, slot);
-
-			if (__uhash_has_key(&st->params, obj, key))
-				return obj;
-		}
+		obj = search_line(params, line, meta, tag, key);
+		if (obj)
+			return obj;
 		line = __uhash_meta_more(meta, tag) ? __uhash_line_next(line) : NULL;
 	} while (line);
-	return NULL;
+	uhash_chain_recheck();
+	return search_line(params, head, __uhash_line_meta(head), tag, key);
 }
 
-void *__uhash_dict_lookup_slow(const struct uhash_dict *dict, const void *data, u32 len)
+void *__uhash_dict_lookup_slow(const struct uhash_dict *dict, const struct __uhash_dict_table *root,
+			       u32 hash, struct uhash_key key)
 {
-	const struct uhash_dict_table *next, *table = uhash_dict_root(dict->state);
-	struct uhash_key key = { data, len };
-	u32 hash = uhash_table_hash(table, key);
+	const struct uhash_dict_table *next, *table = container_of(root, typeof(*table), hot);
 
 	for (;; table = next) {
 		const struct __uhash_line *head = uhash_table_head(table, hash);
-		void *obj = search(dict->state, head, __uhash_tag(hash), key);
+		void *obj = search_chain(&dict->state->params, head, __uhash_tag(hash), key);
 
 		if (obj)
 			return obj;
-		next = uhash_chain_recheck(head);
+		/* The acquire of the first line's meta word orders this after the search. */
+		next = uhash_chain_forward(head);
 		if (!next)
 			return NULL;
 		if (next->generation != table->generation)

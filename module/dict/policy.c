@@ -35,7 +35,7 @@ void uhash_dict_set_triggers(struct uhash_dict_state *st)
 	WRITE_ONCE(st->grow_above,
 		   bits < UHASH_DICT_MAX_BITS ? UHASH_DICT_MAX_LOAD << bits : U32_MAX);
 	WRITE_ONCE(st->shrink_below,
-		   bits > uhash_dict_bits_for(st, 0) ? UHASH_DICT_MIN_LOAD << bits : 0);
+		   bits > uhash_dict_bits_for(st, 0) ? BIT(bits - 1) : 0);
 	WRITE_ONCE(st->refill_below, uhash_reserved_lines(st) / 4);
 }
 

@@ -23,8 +23,9 @@ struct update {
 	u32 slot;
 };
 
+/* With @obj set, looks for that very pointer, which needs no key to be read. */
 static __always_inline void find(struct uhash_dict_state *st, struct update *up,
-				 struct uhash_key key)
+				 struct uhash_key key, const void *obj)
 {
 	struct __uhash_line *line = up->chain.head;
 	u32 slot, tag = __uhash_tag(up->chain.hash);
@@ -36,7 +37,7 @@ static __always_inline void find(struct uhash_dict_state *st, struct update *up,
 			up->found = __uhash_line_slot(line, slot);
 			up->line = line;
 			up->slot = slot;
-			if (__uhash_has_key(&st->params, up->found, key))
+			if (obj ? up->found == obj : __uhash_has_key(&st->params, up->found, key))
 				return;
 		}
 		line = __uhash_meta_more(meta, tag) ? __uhash_line_next(line) : NULL;
@@ -44,15 +45,15 @@ static __always_inline void find(struct uhash_dict_state *st, struct update *up,
 	up->found = NULL;
 }
 
-/* The caller's RCU read lock keeps the tables alive. */
 static __always_inline void begin(struct uhash_dict_state *st, struct update *up,
-				  struct uhash_key key)
+				  const struct __uhash_dict_table *table, u32 hash,
+				  struct uhash_key key, const void *obj)
 {
-	up->chain.table = uhash_dict_root(st);
-	up->chain.hash = uhash_table_hash(up->chain.table, key);
+	up->chain.table = container_of(table, struct uhash_dict_table, hot);
+	up->chain.hash = hash;
 	local_irq_save(up->irq_flags);
 	uhash_chain_find(st, &up->chain, key, 0);
-	find(st, up, key);
+	find(st, up, key, st->params.multi ? NULL : obj);
 }
 
 static __always_inline void end(struct uhash_dict_state *st, struct update *up)
@@ -126,7 +127,8 @@ static void watch_chain(struct uhash_dict_state *st, const struct uhash_chain *c
 }
 
 /* An insert that may need a new line, which is allocated with the chain unlocked. */
-static noinline void *insert_slow(struct uhash_dict_state *st, void *obj)
+static noinline void *insert_slow(struct uhash_dict_state *st,
+				  const struct __uhash_dict_table *table, u32 hash, void *obj)
 {
 	struct uhash_key key = __uhash_key_of(&st->params, obj);
 	struct uhash_stash stash = {};
@@ -138,7 +140,7 @@ static noinline void *insert_slow(struct uhash_dict_state *st, void *obj)
 	if (!uhash_spare_take(st, &stash, 1))
 		uhash_stash_fill(st, &stash, 1, GFP_ATOMIC);
 
-	begin(st, &up, key);
+	begin(st, &up, table, hash, key, NULL);
 	room = uhash_chain_room(up.chain.head);
 	if (up.found) {
 		ret = st->params.multi ? add_same_key(st, &up, obj) : up.found;
@@ -158,28 +160,15 @@ static noinline void *insert_slow(struct uhash_dict_state *st, void *obj)
 	return ret;
 }
 
-/**
- * uhash_dict_get_or_insert() - Add an object, or find the one in its way.
- * @dict: The dictionary.
- * @obj: The object, as for uhash_dict_insert().
- *
- * Of several racing calls with one key, exactly one inserts, and the others get
- * its object.
- *
- * Context: Any context but NMI in which kmalloc(GFP_ATOMIC) may be called. To
- * use an object that it returns, hold the RCU read lock around the call.
- * Return: NULL if @obj was inserted; the object that has its key;
- * ERR_PTR(-E2BIG) at the entry cap; or ERR_PTR(-ENOMEM).
- */
-void *uhash_dict_get_or_insert(struct uhash_dict *dict, void *obj)
+void *__uhash_dict_insert(struct uhash_dict *dict, const struct __uhash_dict_table *table, u32 hash,
+			  void *obj)
 {
 	struct uhash_dict_state *st = dict->state;
 	struct __uhash_line *room;
 	struct update up;
 	void *ret;
 
-	rcu_read_lock();
-	begin(st, &up, __uhash_key_of(&st->params, obj));
+	begin(st, &up, table, hash, __uhash_key_of(&st->params, obj), NULL);
 	room = uhash_chain_room(up.chain.head);
 	if (up.found)
 		ret = st->params.multi ? add_same_key(st, &up, obj) : up.found;
@@ -190,16 +179,16 @@ void *uhash_dict_get_or_insert(struct uhash_dict *dict, void *obj)
 	end(st, &up);
 
 	if (unlikely(ret == ERR_PTR(-EAGAIN)))
-		ret = insert_slow(st, obj);
+		ret = insert_slow(st, table, hash, obj);
 	if (unlikely(uhash_dict_keys(st) > READ_ONCE(st->grow_above)))
 		uhash_dict_kick(st);
-	rcu_read_unlock();
 	return ret;
 }
-EXPORT_SYMBOL_GPL(uhash_dict_get_or_insert);
+EXPORT_SYMBOL_GPL(__uhash_dict_insert);
 
 /* The slot or link that points to @obj, among those with its key; else NULL. */
-static void __rcu **holder_of(struct uhash_dict_state *st, const struct update *up, void *obj)
+static __always_inline void __rcu **holder_of(struct uhash_dict_state *st, const struct update *up,
+					      void *obj)
 {
 	void __rcu **holder;
 	void *other;
@@ -221,29 +210,14 @@ static void *next_same(struct uhash_dict_state *st, void *obj)
 					 lock_is_held(&st->chain_map));
 }
 
-/**
- * uhash_dict_replace() - Put one object in the place of another.
- * @dict: The dictionary.
- * @old: The object to take out. Readers may use it until a grace period passes.
- * @obj: The object to put in, with an equal key.
- *
- * A concurrent lookup or walk finds one of the two, never neither or both.
- *
- * Context: Any context but NMI. Allocates nothing.
- * Return: 0, -ENOENT if @old is not in the table, or -EINVAL if the keys differ.
- */
-int uhash_dict_replace(struct uhash_dict *dict, void *old, void *obj)
+int __uhash_dict_replace(struct uhash_dict *dict, const struct __uhash_dict_table *table, u32 hash,
+			 void *old, void *obj)
 {
 	struct uhash_dict_state *st = dict->state;
-	struct uhash_key key = __uhash_key_of(&st->params, old);
 	void __rcu **holder;
 	struct update up;
 
-	if (!__uhash_has_key(&st->params, obj, key))
-		return -EINVAL;
-
-	rcu_read_lock();
-	begin(st, &up, key);
+	begin(st, &up, table, hash, __uhash_key_of(&st->params, old), old);
 	holder = holder_of(st, &up, old);
 	if (holder && obj != old) {
 		if (st->params.multi)
@@ -251,12 +225,11 @@ int uhash_dict_replace(struct uhash_dict *dict, void *old, void *obj)
 		rcu_assign_pointer(*holder, obj);
 	}
 	end(st, &up);
-	rcu_read_unlock();
 	return holder ? 0 : -ENOENT;
 }
-EXPORT_SYMBOL_GPL(uhash_dict_replace);
+EXPORT_SYMBOL_GPL(__uhash_dict_replace);
 
-/* After a removal beyond the first line: drops empty last lines, and stale filter bits. */
+/* After a removal: drops empty last lines, and stale filter bits. */
 static noinline void tidy_chain(struct uhash_dict_state *st, struct __uhash_line *head)
 {
 	struct __uhash_line *line, *next, *last = head;
@@ -286,73 +259,65 @@ static noinline void tidy_chain(struct uhash_dict_state *st, struct __uhash_line
 	uhash_spare_give(st, &stash);
 }
 
-/* Takes out @obj, which @holder points to. */
-static __always_inline void take_out(struct uhash_dict_state *st, struct update *up,
-				     void __rcu **holder, void *obj)
+/*
+ * Fills the first line's free @slot from further on. Otherwise churn would
+ * leave nearly three times as many entries on overflow lines.
+ */
+static __always_inline void promote(struct __uhash_line *head, u32 slot)
 {
-	if (st->params.multi && (obj != up->found || next_same(st, obj))) {
-		rcu_assign_pointer(*holder, next_same(st, obj));
-		atomic_dec(&st->shared);
-	} else {
-		uhash_line_set_meta(up->line, __uhash_line_meta(up->line) &
-					      ~(0xffULL << uhash_tag_shift(up->slot)));
-		if (unlikely(up->line != up->chain.head))
-			tidy_chain(st, up->chain.head);
-	}
-	atomic_dec(&st->entries);
+	struct __uhash_line *next, *last = __uhash_line_next(head);
+	u64 meta;
+	u32 from;
+
+	while ((next = __uhash_line_next(last)))
+		last = next;
+	meta = __uhash_line_meta(last);
+	from = __uhash_match_slot(uhash_meta_used(meta));
+
+	/* First in, then out. Pairs with uhash_chain_recheck(). */
+	rcu_assign_pointer(head->slots[slot], __uhash_line_slot(last, from));
+	uhash_line_set_meta(head, __uhash_line_meta(head) |
+				  (u64)uhash_meta_tag(meta, from) << uhash_tag_shift(slot));
+	uhash_line_clear(last, from);
+}
+
+static __always_inline void free_slot(struct uhash_dict_state *st, const struct update *up)
+{
+	struct __uhash_line *head = up->chain.head;
+
+	uhash_line_clear(up->line, up->slot);
+	if (likely(!__uhash_line_next(head)))
+		return;
+	/* On 32-bit a reader could see the new filter with the old tags, and give up. */
+	if (BITS_PER_LONG == 64 && up->line == head)
+		promote(head, up->slot);
+	tidy_chain(st, head);
 }
 
 /* Removes @obj, or with NULL whichever object a lookup of @key would find. */
-static void *remove_entry(struct uhash_dict_state *st, struct uhash_key key, void *obj)
+void *__uhash_dict_remove(struct uhash_dict *dict, const struct __uhash_dict_table *table, u32 hash,
+			  struct uhash_key key, void *obj)
 {
+	struct uhash_dict_state *st = dict->state;
 	void __rcu **holder;
 	struct update up;
 
-	rcu_read_lock();
-	begin(st, &up, key);
+	begin(st, &up, table, hash, key, obj);
 	obj = obj ?: up.found;
 	holder = holder_of(st, &up, obj);
-	if (holder)
-		take_out(st, &up, holder, obj);
+	if (holder) {
+		if (st->params.multi && (obj != up.found || next_same(st, obj))) {
+			rcu_assign_pointer(*holder, next_same(st, obj));
+			atomic_dec(&st->shared);
+		} else {
+			free_slot(st, &up);
+		}
+		atomic_dec(&st->entries);
+	}
 	end(st, &up);
 
 	if (unlikely(uhash_dict_keys(st) < READ_ONCE(st->shrink_below)))
 		uhash_dict_kick(st);
-	rcu_read_unlock();
 	return holder ? obj : NULL;
 }
-
-/**
- * uhash_dict_remove() - Remove the object with a key.
- * @dict: The dictionary.
- * @key: The key; the typed form takes a pointer to one.
- *
- * In a multidict it removes the newest object with the key.
- *
- * Context: Any context but NMI. Allocates nothing.
- * Return: The object, which the caller may free after a grace period, or NULL.
- */
-void *uhash_dict_remove(struct uhash_dict *dict, struct uhash_key key)
-{
-	return remove_entry(dict->state, key, NULL);
-}
-EXPORT_SYMBOL_GPL(uhash_dict_remove);
-
-/**
- * uhash_dict_remove_obj() - Remove this very object.
- * @dict: The dictionary.
- * @obj: The object. After success the caller may free it after a grace period.
- *
- * Of several racing calls, exactly one succeeds. In a multidict the time is
- * linear in the number of newer objects with the same key.
- *
- * Context: Any context but NMI. Allocates nothing.
- * Return: 0, or -ENOENT if @obj is not in the table.
- */
-int uhash_dict_remove_obj(struct uhash_dict *dict, void *obj)
-{
-	struct uhash_dict_state *st = dict->state;
-
-	return remove_entry(st, __uhash_key_of(&st->params, obj), obj) ? 0 : -ENOENT;
-}
-EXPORT_SYMBOL_GPL(uhash_dict_remove_obj);
+EXPORT_SYMBOL_GPL(__uhash_dict_remove);

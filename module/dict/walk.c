@@ -62,31 +62,42 @@ static bool is_before(const struct uhash_dict_state *st, struct candidate *a, st
 	return a->hash != b->hash ? a->hash < b->hash : tie_of(st, a) < tie_of(st, b);
 }
 
-/* The first entry of a chain that is still to come and whose hash is at most @end. */
-static struct candidate first_ahead(const struct uhash_dict_walk *walk,
-				    const struct uhash_dict_table *table,
-				    const struct __uhash_line *line, u32 end)
+/* Improves @best with a line's entries that are still to come and hash to at most @end. */
+static u64 scan_line(const struct uhash_dict_walk *walk, const struct uhash_dict_table *table,
+		     const struct __uhash_line *line, u32 end, struct candidate *best)
 {
 	const struct uhash_dict_state *st = walk->dict->state;
-	struct candidate best = {};
+	u64 meta = __uhash_line_meta(line);
 	u32 slot;
 
-	do {
-		u64 meta = __uhash_line_meta(line);
+	uhash_for_each_slot(slot, uhash_meta_used(meta)) {
+		struct candidate c = { .obj = __uhash_line_slot(line, slot) };
 
-		uhash_for_each_slot(slot, uhash_meta_used(meta)) {
-			struct candidate c = { .obj = __uhash_line_slot(line, slot) };
+		/* Saves a SipHash; within one RCU section, an address is an entry. */
+		if (c.obj == walk->last || c.obj == best->obj)
+			continue;
+		c.hash = uhash_table_hash(table, __uhash_key_of(&st->params, c.obj));
+		if (c.hash <= end && is_ahead(st, &walk->cursor, &c) &&
+		    (!best->obj || is_before(st, &c, best)))
+			*best = c;
+	}
+	return meta;
+}
 
-			/* Saves a SipHash; within one RCU section, an address is an entry. */
-			if (c.obj == walk->last)
-				continue;
-			c.hash = uhash_table_hash(table, __uhash_key_of(&st->params, c.obj));
-			if (c.hash <= end && is_ahead(st, &walk->cursor, &c) &&
-			    (!best.obj || is_before(st, &c, &best)))
-				best = c;
-		}
-		line = uhash_line_follow(line, meta);
-	} while (line);
+static struct candidate first_ahead(const struct uhash_dict_walk *walk,
+				    const struct uhash_dict_table *table,
+				    const struct __uhash_line *head, u32 end)
+{
+	const struct __uhash_line *line = head;
+	struct candidate best = {};
+	u64 meta = scan_line(walk, table, head, end, &best);
+
+	if (!(meta & UHASH_META_FILTER))
+		return best;
+	while ((line = uhash_line_follow(line, meta)))
+		meta = scan_line(walk, table, line, end, &best);
+	uhash_chain_recheck();
+	scan_line(walk, table, head, end, &best);
 	return best;
 }
 
@@ -130,7 +141,7 @@ static void *step(struct uhash_dict_walk *walk)
 		/* A merged bucket is complete only over the range that led to it. */
 		end = min_t(u32, end, cursor->hash | (BIT(table->hot.shift) - 1));
 		best = first_ahead(walk, table, head, end);
-		table = uhash_chain_recheck(head);
+		table = uhash_chain_forward(head);
 	} while (table);
 
 	if (best.obj) {

@@ -192,6 +192,7 @@ static int add(struct uhash_dynperf_state *st, const struct place *at, void *obj
 /**
  * uhash_dynperf_get_or_insert() - Add an object, or find the one in its way.
  * @dynperf: The table.
+ * @params: Its parameters.
  * @obj: The object, as for uhash_dynperf_insert().
  *
  * Context: Process context. May sleep, so the caller needs its own means of
@@ -200,14 +201,14 @@ static int add(struct uhash_dynperf_state *st, const struct place *at, void *obj
  * ERR_PTR() of -E2BIG at the entry cap, -ENOMEM, or -EAGAIN if every draw failed,
  * which has a probability below 2^-60 unless keys change. The table is then as before.
  */
-void *uhash_dynperf_get_or_insert(struct uhash_dynperf *dynperf, void *obj)
+void *uhash_dynperf_get_or_insert(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj)
 {
 	struct uhash_dynperf_state *st = dynperf->state;
 	struct place at;
 	void *ret;
 
 	mutex_lock(&st->mutex);
-	at = locate(st, __uhash_key_of(&st->params, obj));
+	at = locate(st, __uhash_key_of(params, obj));
 	ret = at.found ?: ERR_PTR(add(st, &at, obj));
 	mutex_unlock(&st->mutex);
 	return ret;
@@ -217,19 +218,20 @@ EXPORT_SYMBOL_GPL(uhash_dynperf_get_or_insert);
 /**
  * uhash_dynperf_replace() - Put one object in the place of another.
  * @dynperf: The table.
+ * @params: Its parameters.
  * @old: The object to take out. Readers may use it until a grace period passes.
  * @obj: The object to put in, with an equal key.
  *
  * Context: Process context. May sleep.
  * Return: 0, -ENOENT if @old is not in the table, or -EINVAL if the keys differ.
  */
-int uhash_dynperf_replace(struct uhash_dynperf *dynperf, void *old, void *obj)
+int uhash_dynperf_replace(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *old, void *obj)
 {
 	struct uhash_dynperf_state *st = dynperf->state;
-	struct uhash_key key = __uhash_key_of(&st->params, old);
+	struct uhash_key key = __uhash_key_of(params, old);
 	struct place at;
 
-	if (!__uhash_has_key(&st->params, obj, key))
+	if (!__uhash_has_key(params, obj, key))
 		return -EINVAL;
 	mutex_lock(&st->mutex);
 	at = locate(st, key);
@@ -269,12 +271,13 @@ static void *remove_entry(struct uhash_dynperf_state *st, struct uhash_key key, 
 /**
  * uhash_dynperf_remove() - Remove the object with a key.
  * @dynperf: The table.
+ * @params: Its parameters.
  * @key: The key; the typed form takes a pointer to one.
  *
  * Context: Process context. May sleep. It never fails for lack of memory.
  * Return: The object, which the caller may free after a grace period, or NULL.
  */
-void *uhash_dynperf_remove(struct uhash_dynperf *dynperf, struct uhash_key key)
+void *uhash_dynperf_remove(struct uhash_dynperf *dynperf, const struct uhash_params *params, struct uhash_key key)
 {
 	return remove_entry(dynperf->state, key, NULL);
 }
@@ -283,16 +286,15 @@ EXPORT_SYMBOL_GPL(uhash_dynperf_remove);
 /**
  * uhash_dynperf_remove_obj() - Remove this very object.
  * @dynperf: The table.
+ * @params: Its parameters.
  * @obj: The object. After success the caller may free it after a grace period.
  *
  * Context: Process context. May sleep.
  * Return: 0, or -ENOENT if @obj is not in the table.
  */
-int uhash_dynperf_remove_obj(struct uhash_dynperf *dynperf, void *obj)
+int uhash_dynperf_remove_obj(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj)
 {
-	struct uhash_dynperf_state *st = dynperf->state;
-
-	return remove_entry(st, __uhash_key_of(&st->params, obj), obj) ? 0 : -ENOENT;
+	return remove_entry(dynperf->state, __uhash_key_of(params, obj), obj) ? 0 : -ENOENT;
 }
 EXPORT_SYMBOL_GPL(uhash_dynperf_remove_obj);
 

@@ -107,8 +107,8 @@ static void expire(struct work_struct *work)
 	flow_dict_set_max_entries(&fn->flows, READ_ONCE(flow_max_flows));
 	/* The most there were in this pass: the table stays as large while they expire. */
 	fn->pass_flows = max(fn->pass_flows, flow_dict_count(&fn->flows));
-	/* A pass takes a step for each flow and each bucket, and has fewer buckets. */
-	for (chunks = 2 * fn->pass_flows / seconds / SWEEP_CHUNK + 1; chunks; chunks--) {
+	/* A pass takes a step for each flow and each bucket, of which a flow has two at most. */
+	for (chunks = 3 * fn->pass_flows / seconds / SWEEP_CHUNK + 1; chunks; chunks--) {
 		if (flow_dict_sweep(&fn->flows, &fn->cursor, SWEEP_CHUNK, expire_if_idle, fn)) {
 			fn->pass_flows = 0;
 			break;

@@ -13,6 +13,12 @@
 #define COMPACT_DRAWS	16
 #define FKS_DRAWS	64
 
+u64 __uhash_fks_sig(const struct __uhash_perfect_table *hot, struct uhash_key key)
+{
+	return uhash_sig64(&hot->seed, key.data, key.len);
+}
+EXPORT_SYMBOL_GPL(__uhash_fks_sig);
+
 u32 __uhash_fks_slot(const struct __uhash_perfect_table *hot, u64 sig)
 {
 	const struct uhash_fks *fks = container_of(hot, struct uhash_perfect_table, hot)->fks;
@@ -50,6 +56,7 @@ static int try_layout(struct uhash_perfect_state *st, struct uhash_keyset *set,
 	int err;
 
 	uhash_keyset_free(set);
+	set->quick = !fks && __uhash_has_quick_sig(set->params);
 	table->hot.nr_buckets = fks ? set->n : uhash_compact_buckets(set->n);
 	err = uhash_keyset_alloc(set, &st->entry.mem, table->hot.nr_buckets);
 	if (err)

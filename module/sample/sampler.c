@@ -74,9 +74,11 @@ static u64 expand(const struct uhash_sampler_seed *seed, struct uhash_seed *func
 	u32 i;
 
 	static_assert(UHASH_SAMPLER_MAX_KEY_LEN <= __UHASH_BLOCK);
-	*function = (struct uhash_seed){ .add = seed_word(seed, 1), .len_mul = seed_word(seed, 2) };
+	*function = (struct uhash_seed){ .len_mul = seed_word(seed, 1) };
 	for (i = 0; i < ARRAY_SIZE(function->pair); i++)
-		function->pair[i] = seed_word(seed, 3 + i);
+		function->pair[i] = seed_word(seed, 2 + i);
+	for (i = 0; i < ARRAY_SIZE(function->add); i++)
+		function->add[i] = seed_word(seed, 2 + ARRAY_SIZE(function->pair) + i);
 	return seed_word(seed, 0);
 }
 

@@ -138,7 +138,7 @@ static void model_with_variable_length_keys(void)
 	text_dict_destroy(dict, NULL, NULL);
 }
 
-/* With the seed spoilt every key is compared with every other, so each byte must count. */
+/* With the seed spoilt these keys all have one hash, so only the comparison tells them apart. */
 static __always_inline void check_key_size(const struct uhash_params *params)
 {
 	struct uhash_dict *dict = TEST_NEW(struct uhash_dict, 1);
@@ -148,16 +148,14 @@ static __always_inline void check_key_size(const struct uhash_params *params)
 	if (!CHECK_OK(uhash_dict_init(dict, params, NULL, NULL)))
 		return;
 	spoil_seed(dict);
-	test_random_bytes(member, len);
-	memcpy(probe, member, len);
-	CHECK_OK(uhash_dict_insert(dict, member));
+	CHECK_OK(uhash_dict_insert(dict, params, member));
 	rcu_read_lock();
 	CHECK(uhash_dict_lookup(dict, params, (struct uhash_key){ probe, len }) == member);
 	for (i = 0; i < len; i++) {
-		probe[i] ^= 0x80;
+		probe[i] ^= 1;
 		CHECK(!uhash_dict_lookup(dict, params, (struct uhash_key){ probe, len }));
-		CHECK(!uhash_dict_remove(dict, (struct uhash_key){ probe, len }));
-		probe[i] ^= 0x80;
+		CHECK(!uhash_dict_remove(dict, params, (struct uhash_key){ probe, len }));
+		probe[i] ^= 1;
 	}
 	rcu_read_unlock();
 	uhash_dict_destroy(dict, NULL, NULL);
@@ -317,7 +315,7 @@ static void each_table_has_its_own_seed_and_lock_class(void)
 		return;
 	first = seed_of(a);
 	second = seed_of(b);
-	CHECK(first.add != second.add && first.pair[15] != second.pair[15]);
+	CHECK(first.add[0] != second.add[0] && first.pair[15] != second.pair[15]);
 #ifdef CONFIG_LOCKDEP
 	CHECK(a->base.state->chain_map.key != b->base.state->chain_map.key);
 #endif
@@ -325,7 +323,7 @@ static void each_table_has_its_own_seed_and_lock_class(void)
 	item_dict_reseed(a);
 	CHECK_OK(item_dict_flush(a));
 	second = seed_of(a);
-	CHECK(first.add != second.add && first.pair[15] != second.pair[15]);
+	CHECK(first.add[0] != second.add[0] && first.pair[15] != second.pair[15]);
 	item_dict_destroy(a, NULL, NULL);
 	item_dict_destroy(b, NULL, NULL);
 }

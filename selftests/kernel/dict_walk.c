@@ -59,6 +59,8 @@ static void equal_hashes_at_a_pause(void)
 	for (i = 0; i < 30; i++)
 		items[59 - i].key = items[i].key;
 	insert_items(dict, items, 30);
+	CHECK_OK(item_dict_flush(dict));
+	CHECK_EQ(STAT(dict, "longest_chain"), 30);
 
 	item_dict_walk_start(dict, &walk);
 	while ((item = item_dict_walk_next(&walk)) && !test_failed()) {

@@ -84,7 +84,7 @@ static void fail_each_allocation(bool all_later_too)
 			CHECK_OK(item_dict_flush(dict));
 			CHECK_EQ(item_dict_count(dict), ITEMS);
 			CHECK_EQ(STAT(dict, "reseeds"), 1);
-			CHECK_RANGE(STAT(dict, "load"), 1000, 5000);
+			CHECK_RANGE(STAT(dict, "load"), 500, 5000);
 			check_contents(dict, items, ITEMS);
 		}
 		item_dict_destroy(dict, see_item, NULL);
@@ -189,6 +189,11 @@ static void a_burst_during_a_migration_keeps_chains_short(void)
 	dict = new_dict("stalled", NULL);
 	if (!dict)
 		return;
+	/* A key in the first bucket, so that the migration stalls right there. */
+	hold_worker(&dict->base);
+	while (uhash(exposed_seed(&dict->base), &items->key, sizeof(items->key)) >> 30)
+		items->key.word[0]++;
+	release_worker(&dict->base);
 	insert_items(dict, items, 5);
 	test_fail_allocation(3, true);
 	item_dict_reseed(dict);

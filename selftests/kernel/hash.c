@@ -61,7 +61,9 @@ static u32 by_definition(const struct uhash_seed *seed, const u8 *p, u32 len)
 					      UHASH_PRIME61);
 		sum = pair_of(seed->fold, sum);
 	}
-	h = (sum + seed->add + seed->len_mul * len) >> 32;
+	sum += len <= 64 ? seed->add[len / 8] + seed->len_mul * (len % 8) :
+			   seed->add[9] + seed->len_mul * len;
+	h = sum >> 32;
 	return (h ^ h >> 15) * 0x9e3779b1;
 }
 
@@ -140,7 +142,7 @@ static void is_strongly_universal_when_scaled_down(void)
 			for (member = 0; member < 4096; member++) {
 				seed.pair[0] = (u64)(member & 15) << 30;
 				seed.pair[1] = (u64)(member >> 4 & 15) << 30;
-				seed.add = (u64)(member >> 8) << 60;
+				seed.add[1] = (u64)(member >> 8) << 60;
 				counts[__uhash_raw(&seed, a, 8) >> 30 << 2 |
 				       __uhash_raw(&seed, b, 8) >> 30]++;
 			}

@@ -115,7 +115,7 @@ void aim_items(struct item_dict *dict, struct item *items, u32 n)
 		struct item_key key = { { 0, 0, items[i].id, 7 } };
 		u64 sum = __uhash_block(seed.pair, (u8 *)&key, sizeof(key)), step = seed.pair[0];
 
-		sum += seed.add + seed.len_mul * sizeof(key);
+		sum += seed.add[sizeof(key) / 8];
 		for (number = 0; __uhash_mix(sum >> 32) >> 20 != 0x5a5; number++)
 			sum += step;
 		put_unaligned_le32(number, &key.word[0]);

@@ -48,7 +48,7 @@ DEFINE_UHASH_INDEX_VARLEN(text_index);
  */
 static inline struct item_key item_key(u32 number)
 {
-	return (struct item_key){ { __uhash_mix(__uhash_mix(number)), 0xc0000201, number, 6 } };
+	return (struct item_key){ { __uhash_mix(__uhash_mix(number)), 0, number, 0 } };
 }
 
 /* Items with the ids 0 to @n - 1, and the keys of those numbers. */
@@ -93,7 +93,7 @@ static inline struct uhash_seed *exposed_seed(struct uhash_dict *dict)
 	return &uhash_dict_root(dict->state)->hot.seed;
 }
 
-/* Makes all keys of a new, empty dictionary share one 32-bit hash. */
+/* In a new, empty dictionary, gives hash 0 to all keys whose odd words are 0, as an item's are. */
 void spoil_seed(struct uhash_dict *dict);
 /* Gives the items keys that share their first 12 bits of hash, under the present seed. */
 void aim_items(struct item_dict *dict, struct item *items, u32 n);

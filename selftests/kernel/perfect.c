@@ -177,6 +177,38 @@ static void awkward_keys(void)
 	for_awkward_keys(check_with_many_seeds);
 }
 
+/* Counters in every position of a fixed-size key, where the compact layout has its quick signature. */
+static void check_counters(const struct uhash_params *params, u8 *keys, u32 at, u32 shift)
+{
+	u32 i, len = params->key_len;
+	struct uhash_perfect table;
+
+	memset(keys, 0, 1000 * len);
+	for (i = 0; i < 1000; i++)
+		put_unaligned_le32(i << shift, keys + i * len + at);
+	if (!CHECK_OK(uhash_perfect_init(&table, params, NULL, NULL)))
+		return;
+	CHECK_OK(uhash_perfect_build_array(&table, keys, len, 990, NULL));
+	CHECK(!strcmp(test_text(table.state, "layout"), "compact"));
+	rcu_read_lock();
+	for (i = 0; i < 1000; i++, keys += len)
+		CHECK(uhash_perfect_lookup(&table, params, (struct uhash_key){ keys, len }) ==
+		      (i < 990 ? keys : NULL));
+	rcu_read_unlock();
+	uhash_perfect_destroy(&table, NULL, NULL);
+}
+
+static void awkward_fixed_size_keys(void)
+{
+	u8 *keys = test_alloc(1000 * 65);
+	struct uhash_params params = {};
+	u32 at;
+
+	for (params.key_len = 7; params.key_len <= 65; params.key_len += test_native ? 1 : 11)
+		for (at = params.key_len % 4; at + 4 <= params.key_len; at += 4)
+			check_counters(&params, keys, at, test_below(3) * 11);
+}
+
 static void check_with_two_seeds(struct text_item *items, u32 n)
 {
 	check_with_seeds(items, n, 2);
@@ -534,6 +566,7 @@ TEST_SUITE(perfect,
 	   TEST_CASE(model),
 	   TEST_CASE(every_size_up_to_300),
 	   TEST_CASE(awkward_keys),
+	   TEST_CASE(awkward_fixed_size_keys),
 	   TEST_CASE(real_keys),
 	   TEST_CASE(real_duplicates_are_found),
 	   TEST_CASE(one_duplicate_among_a_million),

@@ -126,7 +126,7 @@ static void every_architecture_gives_the_same_sample(void)
 	if (!s)
 		return;
 	feed(s, 0, 10000);
-	check_same(digest_at(s, 0), (struct digest){ 0x8d9c42c1ab88bf87, 0xefc8c9b37d3528c5, 7, 70 });
+	check_same(digest_at(s, 0), (struct digest){ 0x8d9c42c1ab88bf87, 0x743f2d2ef4b79ffb, 7, 72 });
 	numbers_destroy(s);
 }
 

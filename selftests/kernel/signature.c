@@ -119,10 +119,10 @@ static void a_checked_draw_refuses_the_impossible(void)
 		test_fail_allocation(nth, false);
 		CHECK_EQ(uhash_sig128_draw_checked(seed, keys, 900, NULL), -ENOMEM);
 	}
-	CHECK(!seed->half[0].half[0].add);
+	CHECK(!seed->half[0].half[0].len_mul);
 	CHECK_OK(uhash_sig128_draw_checked(seed, NULL, 0, NULL));
 	CHECK_OK(uhash_sig128_draw_checked(seed, keys, 900, NULL));
-	CHECK(seed->half[0].half[0].add && seed->half[1].half[1].add);
+	CHECK(seed->half[0].half[0].len_mul && seed->half[1].half[1].len_mul);
 }
 
 TEST_SUITE(signature,

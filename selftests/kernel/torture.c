@@ -95,9 +95,9 @@ static void toggle(struct arena *arena, u32 id)
 	struct object *old = arena->objects[id], *object = old ? NULL : new_object(arena, id);
 
 	if (old)
-		CHECK_OK(uhash_dict_remove_obj(&arena->dict, &old->item));
+		CHECK_OK(uhash_dict_remove_obj(&arena->dict, arena->params, &old->item));
 	else if (object)
-		CHECK_OK(uhash_dict_insert(&arena->dict, &object->item));
+		CHECK_OK(uhash_dict_insert(&arena->dict, arena->params, &object->item));
 	arena->objects[id] = object;
 
 	rcu_read_lock();
@@ -111,7 +111,7 @@ static void replace(struct arena *arena, u32 id)
 {
 	struct object *old = arena->objects[id], *object = new_object(arena, id);
 
-	if (object && CHECK_OK(uhash_dict_replace(&arena->dict, &old->item, &object->item))) {
+	if (object && CHECK_OK(uhash_dict_replace(&arena->dict, arena->params, &old->item, &object->item))) {
 		arena->objects[id] = object;
 		call_rcu(&old->rcu, bury);
 	}

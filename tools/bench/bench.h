@@ -11,10 +11,13 @@
 #include <linux/rhashtable.h>
 #include <linux/sched.h>
 #include <linux/uhash/dict.h>
+#include <linux/uhash/dynperf.h>
+#include <linux/uhash/flat.h>
+#include <linux/uhash/perfect.h>
 
 #include "measure.h"
 
-#define QUERIES		(1U << 20)
+#define QUERIES		(1U << 19)
 
 /* rhashtable's link is next to the key, where it costs that table least. */
 struct object {
@@ -57,6 +60,13 @@ DEFINE_SHAPE(8);
 DEFINE_SHAPE(16);
 DEFINE_SHAPE(40);
 
+struct slot {
+	u64 value;
+	u64 key;
+};
+
+DEFINE_UHASH_FLAT(slot_map, struct slot, key);
+
 enum keys { RANDOM_KEYS, CONSECUTIVE_KEYS, CAPTURED_KEYS };
 
 struct data {
@@ -73,6 +83,9 @@ struct data {
 	u64 zero;
 
 	struct uhash_dict dict;
+	struct uhash_perfect perfect;
+	struct uhash_dynperf dynperf;
+	struct slot_map flat;
 	struct rhashtable rht;
 	void *extra;
 };

@@ -99,7 +99,7 @@ void ours_fill(void *arg)
 
 	ours_create(data);
 	for (i = 0; i < data->n; i++) {
-		REQUIRE(!uhash_dict_insert(&data->dict, data->objects[i]));
+		REQUIRE(!uhash_dict_insert(&data->dict, &data->shape->ours, data->objects[i]));
 		cond_resched();
 	}
 	REQUIRE(!uhash_dict_flush(&data->dict));

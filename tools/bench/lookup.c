@@ -365,7 +365,7 @@ static void migrating_cell(void)
 	ours_fill(data);
 	data_query(data, true);
 	c = data_case(data, "migrating_hit");
-	c.rounds = 5;
+	c.rounds = 3;
 	BENCH_COMPARE(&c, { "uhash", ours_lookups_16, ours_start_moving, ours_finish_moving },
 		      { "rhashtable", theirs_lookups_16, theirs_start_moving, theirs_destroy });
 	ours_destroy(data);

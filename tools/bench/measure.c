@@ -10,12 +10,22 @@
 
 bool bench_wanted(const char *name)
 {
-	return !bench_only || !*bench_only || !strcmp(bench_only, name);
+	const char *at = bench_only;
+	size_t len;
+
+	if (!at || !*at)
+		return true;
+	for (; *at; at += len + !!at[len]) {
+		len = strcspn(at, ",");
+		if (len == strlen(name) && !strncmp(at, name, len))
+			return true;
+	}
+	return false;
 }
 
 bool bench_wanted_any(const char *prefix)
 {
-	return bench_wanted(prefix) || !strncmp(bench_only, prefix, strlen(prefix));
+	return bench_wanted(prefix) || strstr(bench_only, prefix);
 }
 
 /* Fixed, so that every run has the same keys; the tables' seeds are fresh. */

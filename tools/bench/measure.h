@@ -6,7 +6,7 @@
 #include <linux/kernel.h>
 #include <linux/types.h>
 
-#define BENCH_ROUNDS	9
+#define BENCH_ROUNDS	7
 
 /* One contender. Only @run is timed; it returns a checksum of what it found. */
 struct bench_side {

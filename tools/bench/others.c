@@ -1,26 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The perfect and flat tables against rhashtable. */
-#include <linux/uhash/dynperf.h>
-#include <linux/uhash/flat.h>
-#include <linux/uhash/perfect.h>
-
 #include "bench.h"
-
-struct slot {
-	u64 value;
-	u64 key;
-};
-
-DEFINE_UHASH_FLAT(slot_map, struct slot, key);
-
-static struct uhash_perfect perfect;
-static struct uhash_dynperf dynperf;
-static struct slot_map flat;
 
 static __always_inline u64 perfect_lookups(struct data *data, const struct shape *shape)
 {
 	return SUM_LOOKUPS(data, shape->ours.key_len,
-			   uhash_perfect_lookup(&perfect, &shape->ours,
+			   uhash_perfect_lookup(&data->perfect, &shape->ours,
 						(struct uhash_key){ key, shape->ours.key_len }));
 }
 FOR_BOTH_SIZES(perfect_lookups)
@@ -28,7 +13,7 @@ FOR_BOTH_SIZES(perfect_lookups)
 static __always_inline u64 dynperf_lookups(struct data *data, const struct shape *shape)
 {
 	return SUM_LOOKUPS(data, shape->ours.key_len,
-			   uhash_dynperf_lookup(&dynperf, &shape->ours,
+			   uhash_dynperf_lookup(&data->dynperf, &shape->ours,
 						(struct uhash_key){ key, shape->ours.key_len }));
 }
 FOR_BOTH_SIZES(dynperf_lookups)
@@ -49,18 +34,18 @@ static void perfect_cell(struct data *data)
 	u32 i;
 
 	theirs_fill(data);
-	REQUIRE(!uhash_perfect_init(&perfect, &data->shape->ours, NULL, NULL));
-	REQUIRE(!uhash_perfect_build(&perfect, (void **)data->objects, data->n, NULL));
+	REQUIRE(!uhash_perfect_init(&data->perfect, &data->shape->ours, NULL, NULL));
+	REQUIRE(!uhash_perfect_build(&data->perfect, (void **)data->objects, data->n, NULL));
 	measure(data, "perfect_hit", true, SIZED(perfect_lookups, data));
 	measure(data, "perfect_miss", false, SIZED(perfect_lookups, data));
-	uhash_perfect_destroy(&perfect, NULL, NULL);
+	uhash_perfect_destroy(&data->perfect, NULL, NULL);
 
 	if (bench_wanted("dynperf_hit")) {
-		REQUIRE(!uhash_dynperf_init(&dynperf, &data->shape->ours, NULL, NULL));
+		REQUIRE(!uhash_dynperf_init(&data->dynperf, &data->shape->ours, NULL, NULL));
 		for (i = 0; i < data->n; i++)
-			REQUIRE(!uhash_dynperf_insert(&dynperf, data->objects[i]));
+			REQUIRE(!uhash_dynperf_insert(&data->dynperf, &data->shape->ours, data->objects[i]));
 		measure(data, "dynperf_hit", true, SIZED(dynperf_lookups, data));
-		uhash_dynperf_destroy(&dynperf, NULL, NULL);
+		uhash_dynperf_destroy(&data->dynperf, NULL, NULL);
 	}
 	theirs_destroy(data);
 }
@@ -70,31 +55,35 @@ static u64 flat_lookups(void *arg)
 	const struct data *data = arg;
 
 	static_assert(offsetof(struct slot, value) == offsetof(struct object, value));
-	return SUM_LOOKUPS(data, 8, (void *)slot_map_lookup(&flat, (const u64 *)key));
+	return SUM_LOOKUPS(data, 8, (void *)slot_map_lookup(&data->flat, (const u64 *)key));
 }
 
-static void flat_create(void *unused)
+static void flat_create(void *arg)
 {
-	REQUIRE(!slot_map_init(&flat, NULL, NULL));
+	struct data *data = arg;
+
+	REQUIRE(!slot_map_init(&data->flat, NULL, NULL));
 }
 
-static void flat_destroy(void *unused)
+static void flat_destroy(void *arg)
 {
-	slot_map_destroy(&flat);
+	struct data *data = arg;
+
+	slot_map_destroy(&data->flat);
 	rcu_barrier();
 }
 
 /* The entries come out of the same objects that rhashtable links. */
 static u64 flat_inserts(void *arg)
 {
-	const struct data *data = arg;
+	struct data *data = arg;
 	u64 done = 0;
 	u32 i;
 
 	for (i = 0; i < data->n; i++) {
 		struct slot slot = { data->objects[i]->value, *(const u64 *)data->objects[i]->key };
 
-		done += !slot_map_insert(&flat, &slot, GFP_KERNEL);
+		done += !slot_map_insert(&data->flat, &slot, GFP_KERNEL);
 	}
 	return done;
 }
@@ -102,15 +91,15 @@ static u64 flat_inserts(void *arg)
 static void flat_cell(u32 n)
 {
 	struct data *data = data_create(&shape_8, 8, n, 0, RANDOM_KEYS);
-	struct bench_case c = { "flat_insert", 8, n, n, 0, n, data };
+	struct bench_case c = { "flat_insert", 8, n, n, n < 1000000 ? 0 : 3, n, data };
 
 	BENCH_COMPARE(&c, { "uhash", flat_inserts, flat_create, flat_destroy },
 		      { "rhashtable", theirs_small_inserts, theirs_create, theirs_destroy });
-	flat_create(NULL);
+	flat_create(data);
 	flat_inserts(data);
 	theirs_fill(data);
 	measure(data, "flat_hit", true, flat_lookups);
-	flat_destroy(NULL);
+	flat_destroy(data);
 	theirs_destroy(data);
 	data_destroy(data);
 }

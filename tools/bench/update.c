@@ -22,12 +22,12 @@ static __always_inline void give_way(u32 i)
 
 static __always_inline int ours_add(struct data *data, const struct shape *shape, struct object *object)
 {
-	return uhash_dict_insert(&data->dict, object);
+	return uhash_dict_insert(&data->dict, &shape->ours, object);
 }
 
 static __always_inline int ours_drop(struct data *data, const struct shape *shape, struct object *object)
 {
-	return uhash_dict_remove_obj(&data->dict, object);
+	return uhash_dict_remove_obj(&data->dict, &shape->ours, object);
 }
 
 /* Its users must also retry when it is busy resizing. */
@@ -146,7 +146,8 @@ u64 theirs_small_inserts(void *data)
 
 static struct bench_case whole_table_case(struct data *data, const char *name)
 {
-	return (struct bench_case){ name, data->len, data->n, data->n, 0, data->n, data };
+	return (struct bench_case){ name, data->len, data->n, data->n,
+				    data->n < 1000000 ? 0 : 3, data->n, data };
 }
 
 static void measure_removes(struct data *data)
@@ -221,16 +222,16 @@ static void measure_latency(void)
 	static const char *const names[] = { "insert_p999", "insert_worst" };
 	struct data *data = data_create(&shape_16, 16, 1000000, 0, RANDOM_KEYS);
 	u32 i, *times = bench_alloc(array_size(data->n, sizeof(*times)));
-	u64 results[2][2][5];
+	u64 results[2][2][3];
 
-	for (i = 0; i < 2 * 5; i++)
+	for (i = 0; i < 2 * 3; i++)
 		time_each_insert(data, i % 2, times, &results[0][i % 2][i / 2], &results[1][i % 2][i / 2]);
 	for (i = 0; i < 2; i++) {
 		struct bench_case c = data_case(data, names[i]);
 
 		if (bench_wanted(c.name))
-			bench_row(&c, "ns", bench_median(results[i][1], 5), "rhashtable",
-				  bench_median(results[i][0], 5));
+			bench_row(&c, "ns", bench_median(results[i][1], 3), "rhashtable",
+				  bench_median(results[i][0], 3));
 	}
 	kvfree(times);
 	data_destroy(data);
@@ -248,7 +249,8 @@ void bench_updates(void)
 				      { "uhash", SIZED(ours_inserts, data), ours_create, ours_destroy },
 				      { "rhashtable", SIZED(theirs_inserts, data), theirs_create,
 					theirs_destroy });
-			measure_removes(data);
+			if (bench_wanted("dict_remove"))
+				measure_removes(data);
 		}
 	}
 	if (bench_wanted("dict_churn"))

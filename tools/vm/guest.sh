@@ -15,7 +15,7 @@ guest_start()
 	printf 'root:x:0:0::/:/bin/sh\nnobody:x:65534:65534::/:/bin/sh\n' >"$root/etc/passwd"
 	printf 'root:x:0:\nnogroup:x:65534:\n' >"$root/etc/group"
 	cp "$RIG/init" "$root/init"
-	cp "${1:-/bin/busybox}" "$root/bin/busybox"
+	cp /bin/busybox "$root/bin"
 	ln -s busybox "$root/bin/sh"
 }
 
@@ -84,9 +84,9 @@ add_uhashctl()
 add_selftests()
 {
 	local ksft dir=$root/kselftest
-	local make=(make -s -C "$TOP/selftests" "OUTPUT=$BUILD/selftests" "$@")
+	local make=(make -s -C "$TOP/selftests" "OUTPUT=$BUILD/selftests")
 
-	ksft=$("$RIG/kernel" source)/tools/testing/selftests
+	ksft=$("$RIG/kernel" source-6.12)/tools/testing/selftests
 	make+=("KSELFTEST=$ksft")
 	build_once "building the selftests' programs" "$BUILD/selftests" "${make[@]}" all
 	"${make[@]}" "INSTALL_PATH=$dir/uhash" install
@@ -97,18 +97,29 @@ add_selftests()
 	add_libraries "$dir"/uhash/*
 }
 
+# Whether the guest's CPU is not the host's, so that it has only busybox and the library.
+foreign()
+{
+	[ -e "$kernel/machine" ]
+}
+
 # What "make vm", "make demo" and "make test" all have.
 guest_standard()
 {
 	"$RIG/packages" build vm
 	kernel=$("$RIG/kernel" "${KERNEL:-6.12}")
+	[ -e "$kernel/image" ] || die "the $KERNEL kernel is only there to compile against"
 	guest_start
+	add_modules test UHASH_SELFTESTS=m
+	add_selftests
+	if foreign; then
+		cp "$kernel/busybox" "$root/bin"
+		return
+	fi
 	# busybox's shell would run its own "ip" and "timeout" in place of the real ones.
 	add_programs dash ip jq socat timeout
 	ln -sf ../usr/bin/dash "$root/bin/sh"
-	add_modules test UHASH_SELFTESTS=m
 	add_uhashctl
-	add_selftests
 }
 
 guest_pack()

@@ -13,40 +13,55 @@ have_kvm()
 # qemu_command LOG [KERNEL-ARGUMENT...]: sets $qemu
 qemu_command()
 {
-	local log=$1 node
+	local log=$1 machine=pc node
 
 	shift
-	qemu=(qemu-system-x86_64 -nodefaults -no-user-config -nic none -display none -no-reboot
-	      -smp "4,sockets=2" -m 3G -kernel "$kernel/image" -initrd "$work/initramfs"
-	      -append "console=ttyS0 loglevel=6 panic=-1 oops=panic mitigations=off $*"
-	      -serial "file:$log")
-	for node in 0 1; do
-		qemu+=(-object "memory-backend-ram,id=ram$node,size=1536M"
-		       -numa "node,memdev=ram$node,cpus=$((2 * node))-$((2 * node + 1))")
-	done
-	if have_kvm; then
+	! foreign || machine=$(cat "$kernel/machine")
+	case $machine in
+	i386)
+		qemu=(qemu-system-i386 -smp "2,sockets=2" -m 512M -machine acpi=off)
+		;;
+	s390x)
+		qemu=(qemu-system-s390x -smp 2 -m 2G)
+		;;
+	pc)
+		qemu=(qemu-system-x86_64 -smp "4,sockets=2" -m 3G)
+		for node in 0 1; do
+			qemu+=(-object "memory-backend-ram,id=ram$node,size=1536M"
+			       -numa "node,memdev=ram$node,cpus=$((2 * node))-$((2 * node + 1))")
+		done
+		;;
+	esac
+	if [ "$machine" = pc ] && have_kvm; then
 		qemu+=(-accel kvm -cpu host)
 	else
 		qemu+=(-accel "tcg,thread=multi" -cpu max)
 	fi
+	qemu+=(-nodefaults -no-user-config -nic none -display none -no-reboot -serial "file:$log"
+	       -kernel "$kernel/image" -initrd "$work/initramfs"
+	       -append "console=ttyS0 loglevel=6 panic=-1 oops=panic mitigations=off $*")
 }
 
-# boot SECONDS [KERNEL-ARGUMENT...]: runs $root/command, and returns its status
+# boot SECONDS: runs $root/command, and returns its status
 boot()
 {
 	local log=$BUILD/console-${KERNEL:-6.12}.log limit=$1 pid
 
-	shift
 	guest_pack
-	qemu_command "$work/log" "$@"
 	touch "$work"/{log,stdout,stderr}
-	# Through files, as a serial port drops what a full pipe does not take.
-	timeout --foreground "$limit" "${qemu[@]}" \
-		-serial "file:$work/stdout" -serial "file:$work/stderr" </dev/null &
+	if foreign; then
+		qemu_command "$work/log" uhash_output=1
+	else
+		# Through files, as a serial port drops what a full pipe does not take.
+		qemu_command "$work/log"
+		qemu+=(-serial "file:$work/stdout" -serial "file:$work/stderr")
+	fi
+	timeout --foreground "$limit" "${qemu[@]}" </dev/null &
 	pid=$!
 	trap 'kill "$pid"; exit 130' INT TERM
 	tail -c +1 -f -s 0.1 --pid "$pid" "$work/stderr" >&2 &
 	tail -c +1 -f -s 0.1 --pid "$pid" "$work/stdout" &
+	tail -c +1 -f -s 0.1 --pid "$pid" "$work/log" | sed -un 's/\r//; s/.*uhash-out: //p' &
 	wait
 	trap - INT TERM
 	mv "$work/log" "$log"

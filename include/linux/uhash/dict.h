@@ -63,10 +63,6 @@ int __must_check uhash_dict_init(struct uhash_dict *dict, const struct uhash_par
 				 const char *name, const struct uhash_opts *opts);
 void uhash_dict_destroy(struct uhash_dict *dict, void (*free_fn)(void *obj, void *arg), void *arg);
 
-void * __must_check uhash_dict_get_or_insert(struct uhash_dict *dict, void *obj);
-int __must_check uhash_dict_replace(struct uhash_dict *dict, void *old, void *obj);
-void *uhash_dict_remove(struct uhash_dict *dict, struct uhash_key key);
-int uhash_dict_remove_obj(struct uhash_dict *dict, void *obj);
 u32 uhash_dict_count(const struct uhash_dict *dict);
 
 int __must_check uhash_dict_reserve(struct uhash_dict *dict, u32 n);
@@ -81,6 +77,26 @@ void uhash_dict_walk_resume(struct uhash_dict_walk *walk) __acquires(RCU);
 int __must_check uhash_dict_walk_stop(struct uhash_dict_walk *walk) __releases(RCU);
 bool uhash_dict_sweep(struct uhash_dict *dict, struct uhash_dict_cursor *cursor, u32 budget,
 		      void (*visit)(void *obj, void *arg), void *arg);
+
+/* These take the key's @hash in @table, which the caller's RCU read lock keeps alive. */
+void *__uhash_dict_insert(struct uhash_dict *dict, const struct __uhash_dict_table *table, u32 hash,
+			  void *obj);
+int __uhash_dict_replace(struct uhash_dict *dict, const struct __uhash_dict_table *table, u32 hash,
+			 void *old, void *obj);
+void *__uhash_dict_remove(struct uhash_dict *dict, const struct __uhash_dict_table *table, u32 hash,
+			  struct uhash_key key, void *obj);
+
+/* Hashes inline, where the key's size is a constant, and calls one of those. */
+#define __uhash_dict_update(fn, dict, key, ...) ({				\
+	const struct __uhash_dict_table *__table;				\
+	typeof(fn(dict, __table, 0, __VA_ARGS__)) __ret;			\
+										\
+	rcu_read_lock();							\
+	__table = __uhash_dict_table(dict);					\
+	__ret = fn(dict, __table, __uhash_dict_hash(__table, key), __VA_ARGS__); \
+	rcu_read_unlock();							\
+	__ret;									\
+})
 
 static __always_inline const struct __uhash_dict_table *
 __uhash_dict_table(const struct uhash_dict *dict)
@@ -105,12 +121,8 @@ uhash_dict_lookup(const struct uhash_dict *dict, const struct uhash_params *para
 		  struct uhash_key key)
 {
 	const struct __uhash_dict_table *table = __uhash_dict_table(dict);
-	u32 hash;
 
-	if (unlikely(table->siphash))
-		return __uhash_dict_lookup_slow(dict, key.data, key.len);
-	hash = uhash(&table->seed, key.data, key.len);
-	return __uhash_dict_search(dict, params, &table->lines[hash >> table->shift], hash, key);
+	return __uhash_dict_search(dict, params, table, __uhash_dict_hash(table, key), key);
 }
 
 /* Three passes, so that the cache misses of each one overlap. */
@@ -126,7 +138,7 @@ __uhash_dict_batch(const struct uhash_dict *dict, const struct __uhash_dict_tabl
 	for (i = 0; i < n; i++) {
 		struct uhash_key key = __uhash_key_at(params, keys, from + i);
 
-		hashes[i] = uhash(&table->seed, key.data, key.len);
+		hashes[i] = __uhash_dict_hash(table, key);
 		__builtin_prefetch(&lines[hashes[i] >> shift]);
 	}
 	for (i = 0; i < n; i++) {
@@ -134,14 +146,12 @@ __uhash_dict_batch(const struct uhash_dict *dict, const struct __uhash_dict_tabl
 		u64 match = __uhash_meta_match(__uhash_line_meta(line), __uhash_tag(hashes[i]));
 
 		if (match)
-			__builtin_prefetch(__uhash_line_slot(line, __uhash_match_slot(match)) +
-					   params->key_offset);
+			__builtin_prefetch(__uhash_line_match(line, match) + params->key_offset);
 		else
 			__builtin_prefetch(__uhash_line_next(line) ?: line);
 	}
 	for (i = 0; i < n; i++) {
-		objs[from + i] = __uhash_dict_search(dict, params, &lines[hashes[i] >> shift],
-						     hashes[i],
+		objs[from + i] = __uhash_dict_search(dict, params, table, hashes[i],
 						     __uhash_key_at(params, keys, from + i));
 		found += !!objs[from + i];
 	}
@@ -168,15 +178,6 @@ uhash_dict_lookup_batch(const struct uhash_dict *dict, const struct uhash_params
 	const struct __uhash_dict_table *table = __uhash_dict_table(dict);
 	u32 i, step, found = 0;
 
-	if (unlikely(table->siphash)) {
-		for (i = 0; i < n; i++) {
-			struct uhash_key key = __uhash_key_at(params, keys, i);
-
-			objs[i] = __uhash_dict_lookup_slow(dict, key.data, key.len);
-			found += !!objs[i];
-		}
-		return found;
-	}
 	for (i = 0; i < n; i += step) {
 		step = min_t(u32, n - i, __UHASH_BATCH);
 		found += __uhash_dict_batch(dict, table, params, keys, i, step, objs);
@@ -201,8 +202,29 @@ uhash_dict_next_same(const struct uhash_params *params, const void *obj)
 }
 
 /**
+ * uhash_dict_get_or_insert() - Add an object, or find the one in its way.
+ * @dict: The dictionary.
+ * @params: Its parameters.
+ * @obj: The object, as for uhash_dict_insert().
+ *
+ * Of several racing calls with one key, exactly one inserts, and the others get
+ * its object.
+ *
+ * Context: Any context but NMI in which kmalloc(GFP_ATOMIC) may be called. To
+ * use an object that it returns, hold the RCU read lock around the call.
+ * Return: NULL if @obj was inserted; the object that has its key;
+ * ERR_PTR(-E2BIG) at the entry cap; or ERR_PTR(-ENOMEM).
+ */
+static __always_inline void * __must_check
+uhash_dict_get_or_insert(struct uhash_dict *dict, const struct uhash_params *params, void *obj)
+{
+	return __uhash_dict_update(__uhash_dict_insert, dict, __uhash_key_of(params, obj), obj);
+}
+
+/**
  * uhash_dict_insert() - Add an object.
  * @dict: The dictionary.
+ * @params: Its parameters.
  * @obj: The object. Its key must not change until a grace period after removal.
  *
  * A multidict accepts a key that it already has. There, @obj must not be in the
@@ -211,9 +233,69 @@ uhash_dict_next_same(const struct uhash_params *params, const void *obj)
  * Context: Any context but NMI in which kmalloc(GFP_ATOMIC) may be called.
  * Return: 0, -EEXIST if the key is present, -E2BIG at the entry cap, or -ENOMEM.
  */
-static inline int __must_check uhash_dict_insert(struct uhash_dict *dict, void *obj)
+static __always_inline int __must_check
+uhash_dict_insert(struct uhash_dict *dict, const struct uhash_params *params, void *obj)
 {
-	return __uhash_insert_result(uhash_dict_get_or_insert(dict, obj));
+	return __uhash_insert_result(uhash_dict_get_or_insert(dict, params, obj));
+}
+
+/**
+ * uhash_dict_replace() - Put one object in the place of another.
+ * @dict: The dictionary.
+ * @params: Its parameters.
+ * @old: The object to take out. Readers may use it until a grace period passes.
+ * @obj: The object to put in, with an equal key.
+ *
+ * A concurrent lookup or walk finds one of the two, never neither or both.
+ *
+ * Context: Any context but NMI. Allocates nothing.
+ * Return: 0, -ENOENT if @old is not in the table, or -EINVAL if the keys differ.
+ */
+static __always_inline int __must_check
+uhash_dict_replace(struct uhash_dict *dict, const struct uhash_params *params, void *old, void *obj)
+{
+	struct uhash_key key = __uhash_key_of(params, old);
+
+	if (!__uhash_has_key(params, obj, key))
+		return -EINVAL;
+	return __uhash_dict_update(__uhash_dict_replace, dict, key, old, obj);
+}
+
+/**
+ * uhash_dict_remove() - Remove the object with a key.
+ * @dict: The dictionary.
+ * @params: Its parameters.
+ * @key: The key; the typed form takes a pointer to one.
+ *
+ * In a multidict it removes the newest object with the key.
+ *
+ * Context: Any context but NMI. Allocates nothing.
+ * Return: The object, which the caller may free after a grace period, or NULL.
+ */
+static __always_inline void *
+uhash_dict_remove(struct uhash_dict *dict, const struct uhash_params *params, struct uhash_key key)
+{
+	return __uhash_dict_update(__uhash_dict_remove, dict, key, key, NULL);
+}
+
+/**
+ * uhash_dict_remove_obj() - Remove this very object.
+ * @dict: The dictionary.
+ * @params: Its parameters.
+ * @obj: The object. After success the caller may free it after a grace period.
+ *
+ * Of several racing calls, exactly one succeeds. In a multidict the time is
+ * linear in the number of newer objects with the same key.
+ *
+ * Context: Any context but NMI. Allocates nothing.
+ * Return: 0, or -ENOENT if @obj is not in the table.
+ */
+static __always_inline int
+uhash_dict_remove_obj(struct uhash_dict *dict, const struct uhash_params *params, void *obj)
+{
+	struct uhash_key key = __uhash_key_of(params, obj);
+
+	return __uhash_dict_update(__uhash_dict_remove, dict, key, key, obj) ? 0 : -ENOENT;
 }
 
 #define __UHASH_DICT_COMMON(name, type)						\

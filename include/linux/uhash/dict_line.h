@@ -106,38 +106,47 @@ static __always_inline void *__uhash_line_slot(const struct __uhash_line *line, 
 	return rcu_dereference_raw(line->slots[slot]);
 }
 
+/* The slot of the first tag in @match, whose bit number is already an offset. */
+static __always_inline void *__uhash_line_match(const struct __uhash_line *line, u64 match)
+{
+	size_t offset = ((size_t)__ffs64(match) - 7 - __UHASH_META_TAG_SHIFT) / (8 / sizeof(void *));
+
+	return rcu_dereference_raw(*(void __rcu *const *)((const void *)line->slots + offset));
+}
+
+static __always_inline u32 __uhash_dict_hash(const struct __uhash_dict_table *table,
+					     struct uhash_key key)
+{
+	if (unlikely(table->siphash))
+		return siphash(key.data, key.len, &table->sipkey);
+	return uhash(&table->seed, key.data, key.len);
+}
+
 struct uhash_dict;
 
-void *__uhash_dict_lookup_slow(const struct uhash_dict *dict, const void *key, u32 len);
+void *__uhash_dict_lookup_slow(const struct uhash_dict *dict, const struct __uhash_dict_table *table,
+			       u32 hash, struct uhash_key key);
 
 /*
- * Settles every hit, and every miss that ends on the first line. Other misses
- * might have raced with a move, which the slow path checks for.
+ * Settles a hit on the first matching tag, or a miss with none: 19 lookups in 20.
+ * The fewer instructions here, the more lookups a core keeps in flight.
  */
 static __always_inline void *
 __uhash_dict_search(const struct uhash_dict *dict, const struct uhash_params *params,
-		    const struct __uhash_line *line, u32 hash, struct uhash_key key)
+		    const struct __uhash_dict_table *table, u32 hash, struct uhash_key key)
 {
-	u64 match, meta = __uhash_line_meta(line);
-	u32 tag = __uhash_tag(hash);
-	bool first = true;
+	const struct __uhash_line *line = &table->lines[hash >> table->shift];
+	u64 meta = __uhash_line_meta(line), match = __uhash_meta_match(meta, __uhash_tag(hash));
 
-	for (;;) {
-		for (match = __uhash_meta_match(meta, tag); match; match &= match - 1) {
-			void *obj = __uhash_line_slot(line, __uhash_match_slot(match));
+	if (match) {
+		void *obj = __uhash_line_match(line, match);
 
-			if (likely(__uhash_has_key(params, obj, key)))
-				return obj;
-		}
-		if (likely(!__uhash_meta_more(meta, tag)))
-			break;
-		first = false;
-		line = __uhash_line_next(line);
-		if (!line)
-			break;
-		meta = __uhash_line_meta(line);
+		if (likely(__uhash_has_key(params, obj, key)))
+			return obj;
+	} else if (likely(!__uhash_meta_more(meta, __uhash_tag(hash)))) {
+		return NULL;
 	}
-	return likely(first) ? NULL : __uhash_dict_lookup_slow(dict, key.data, key.len);
+	return __uhash_dict_lookup_slow(dict, table, hash, key);
 }
 
 #endif /* _LINUX_UHASH_DICT_LINE_H */

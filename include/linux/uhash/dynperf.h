@@ -45,10 +45,10 @@ int __must_check uhash_dynperf_init(struct uhash_dynperf *dynperf, const struct 
 				    const char *name, const struct uhash_opts *opts);
 void uhash_dynperf_destroy(struct uhash_dynperf *dynperf, void (*free_fn)(void *obj, void *arg),
 			   void *arg);
-void * __must_check uhash_dynperf_get_or_insert(struct uhash_dynperf *dynperf, void *obj);
-int __must_check uhash_dynperf_replace(struct uhash_dynperf *dynperf, void *old, void *obj);
-void *uhash_dynperf_remove(struct uhash_dynperf *dynperf, struct uhash_key key);
-int uhash_dynperf_remove_obj(struct uhash_dynperf *dynperf, void *obj);
+void * __must_check uhash_dynperf_get_or_insert(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj);
+int __must_check uhash_dynperf_replace(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *old, void *obj);
+void *uhash_dynperf_remove(struct uhash_dynperf *dynperf, const struct uhash_params *params, struct uhash_key key);
+int uhash_dynperf_remove_obj(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj);
 u32 uhash_dynperf_count(const struct uhash_dynperf *dynperf);
 void uhash_dynperf_walk_start(struct uhash_dynperf *dynperf, struct uhash_walk *walk) __acquires(RCU);
 void *uhash_dynperf_walk_next(struct uhash_walk *walk);
@@ -138,14 +138,15 @@ uhash_dynperf_lookup_batch(const struct uhash_dynperf *dynperf, const struct uha
 /**
  * uhash_dynperf_insert() - Add an object.
  * @dynperf: The table.
+ * @params: Its parameters.
  * @obj: The object. Its key must not change until a grace period after removal.
  *
  * Context: Process context. May sleep. Expected amortised constant time.
  * Return: 0, -EEXIST if the key is present, or an error of uhash_dynperf_get_or_insert().
  */
-static inline int __must_check uhash_dynperf_insert(struct uhash_dynperf *dynperf, void *obj)
+static inline int __must_check uhash_dynperf_insert(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj)
 {
-	return __uhash_insert_result(uhash_dynperf_get_or_insert(dynperf, obj));
+	return __uhash_insert_result(uhash_dynperf_get_or_insert(dynperf, params, obj));
 }
 
 #define __UHASH_DYNPERF(name, type)						\

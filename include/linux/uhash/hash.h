@@ -23,9 +23,9 @@
  */
 struct uhash_seed {
 	/* private: */
-	u64 add;
-	u64 len_mul;
 	u64 pair[__UHASH_BLOCK / 4];
+	u64 add[__UHASH_BLOCK / 8 + 2];
+	u64 len_mul;
 	u64 fold[2];
 	u64 point;
 };
@@ -74,9 +74,15 @@ static __always_inline u64 __uhash_block(const u64 *a, const u8 *p, u32 len)
 	return sum;
 }
 
+/*
+ * Keys of different lengths get independent addends, or ones that differ by a
+ * multiple of @len_mul. A constant length of whole words then costs nothing.
+ */
 static __always_inline u32 __uhash_finish(const struct uhash_seed *seed, u64 sum, u32 len)
 {
-	return (seed->add + seed->len_mul * len + sum) >> 32;
+	if (len > __UHASH_BLOCK)
+		return (sum + seed->add[__UHASH_BLOCK / 8 + 1] + seed->len_mul * len) >> 32;
+	return (sum + seed->add[len / 8] + seed->len_mul * (len % 8)) >> 32;
 }
 
 /* uhash() before its bijection, for callers that mix the result themselves. */

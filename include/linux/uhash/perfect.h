@@ -8,6 +8,7 @@
 
 #include <linux/minmax.h>
 #include <linux/rcupdate.h>
+#include <linux/uhash/modular.h>
 #include <linux/uhash/signature.h>
 #include <linux/uhash/typed.h>
 #include <linux/uhash/walk.h>
@@ -79,12 +80,56 @@ int __must_check uhash_index_build(struct uhash_index *index, const void *keys, 
 				   struct uhash_duplicate *dup);
 u32 uhash_index_count(const struct uhash_index *index);
 
+u64 __pure __uhash_fks_sig(const struct __uhash_perfect_table *table, struct uhash_key key);
 u32 __pure __uhash_fks_slot(const struct __uhash_perfect_table *table, u64 sig);
 
 static __always_inline const struct __uhash_perfect_table *
 __uhash_perfect_table(const struct uhash_perfect *perfect)
 {
 	return rcu_dereference_check(perfect->table, rcu_read_lock_any_held());
+}
+
+/* Folds the 128-bit product of two words, each offset by the seed. */
+static __always_inline u64 __uhash_fold(const u64 *a, const u8 *p, u32 len, u32 i)
+{
+	u64 x, y;
+
+	if (16 * i >= len)
+		return 0;
+	/* The last words of a key overlap those before. */
+	x = a[2 * i] + get_unaligned_le64(p + (16 * i + 8 <= len ? 16 * i : len - 8));
+	y = a[2 * i + 1] + get_unaligned_le64(p + (16 * i + 16 <= len ? 16 * i + 8 : len - 8));
+	x = __uhash_multiply(x, y, &y);
+	return x ^ y;
+}
+
+/*
+ * The compact layout's signature for most fixed-size keys, at a quarter of the
+ * cost. It has no proven bound, and needs none: a build checks every signature,
+ * and if draws keep failing it turns to FKS and uhash_sig64().
+ */
+static __always_inline bool __uhash_has_quick_sig(const struct uhash_params *params)
+{
+	return __UHASH_WIDE_MULTIPLY && params->key_len >= 8 && params->key_len <= 64;
+}
+
+static __always_inline u64 __uhash_quick_sig(const struct uhash_sig64_seed *seed, const void *key,
+					     u32 len)
+{
+	const u64 *a = seed->half[0].pair;
+
+	return __uhash_fold(a, key, len, 0) + __uhash_fold(a, key, len, 1) +
+	       __uhash_fold(a, key, len, 2) + __uhash_fold(a, key, len, 3);
+}
+
+static __always_inline u64 __uhash_perfect_sig(const struct __uhash_perfect_table *table,
+					       const struct uhash_params *params, struct uhash_key key)
+{
+	if (!__uhash_has_quick_sig(params))
+		return uhash_sig64(&table->seed, key.data, key.len);
+	if (likely(table->pilots))
+		return __uhash_quick_sig(&table->seed, key.data, params->key_len);
+	return __uhash_fks_sig(table, key);
 }
 
 static __always_inline u32 __uhash_perfect_bucket(u64 sig, u32 nr_buckets)
@@ -113,13 +158,14 @@ __uhash_perfect_obj(const struct __uhash_perfect_table *table, unsigned long wor
 	return (void *)((word & ~table->check_mask) | table->common_bits);
 }
 
-/* The only object that might have the signature. A free slot has a member's, which cannot. */
-static __always_inline void *
-__uhash_perfect_candidate(const struct __uhash_perfect_table *table, u32 slot, u64 sig)
+/* Whether @slot may hold this signature's object. A free slot has a member, which cannot be it. */
+static __always_inline bool
+__uhash_perfect_candidate(const struct __uhash_perfect_table *table, u32 slot, u64 sig, void **obj)
 {
 	unsigned long word = table->slots[slot] ^ (sig & table->check_mask);
 
-	return word & table->check_mask ? NULL : (void *)(word | table->common_bits);
+	*obj = (void *)(word | table->common_bits);
+	return !(word & table->check_mask);
 }
 
 /**
@@ -138,13 +184,14 @@ uhash_perfect_lookup(const struct uhash_perfect *perfect, const struct uhash_par
 		     struct uhash_key key)
 {
 	const struct __uhash_perfect_table *table = __uhash_perfect_table(perfect);
-	u64 sig = uhash_sig64(&table->seed, key.data, key.len);
+	u64 sig = __uhash_perfect_sig(table, params, key);
 	void *obj;
 
 	if (unlikely(!table->pilots) && !table->nr_keys)
 		return NULL;
-	obj = __uhash_perfect_candidate(table, __uhash_perfect_slot(table, sig), sig);
-	return obj && likely(__uhash_has_key(params, obj, key)) ? obj : NULL;
+	if (!__uhash_perfect_candidate(table, __uhash_perfect_slot(table, sig), sig, &obj))
+		return NULL;
+	return likely(__uhash_has_key(params, obj, key)) ? obj : NULL;
 }
 
 static __always_inline void
@@ -156,7 +203,7 @@ __uhash_perfect_sign(const struct __uhash_perfect_table *table, const struct uha
 	for (i = 0; i < n; i++) {
 		struct uhash_key key = __uhash_key_at(params, keys, from + i);
 
-		sigs[i] = uhash_sig64(&table->seed, key.data, key.len);
+		sigs[i] = __uhash_perfect_sig(table, params, key);
 		if (likely(table->pilots))
 			__builtin_prefetch(table->pilots +
 					   __uhash_perfect_bucket(sigs[i], table->nr_buckets));
@@ -197,9 +244,10 @@ uhash_perfect_lookup_batch(const struct uhash_perfect *perfect, const struct uha
 			__builtin_prefetch(&table->slots[slots[i]]);
 		}
 		for (i = 0; i < step; i++) {
-			objs[i] = __uhash_perfect_candidate(table, slots[i], sigs[i]);
-			if (objs[i])
+			if (__uhash_perfect_candidate(table, slots[i], sigs[i], &objs[i]))
 				__builtin_prefetch(objs[i] + params->key_offset);
+			else
+				objs[i] = NULL;
 		}
 		found += __uhash_verify_batch(params, keys, from, step, objs);
 	}
@@ -220,6 +268,7 @@ static __always_inline u32 __uhash_index_number(const struct __uhash_perfect_tab
 /**
  * uhash_index_lookup() - Give a key its number.
  * @index: The index.
+ * @params: Its parameters.
  * @key: The key; the typed form takes a pointer to one.
  *
  * The n keys of the last build have the numbers 0 to n - 1, in no particular
@@ -228,11 +277,13 @@ static __always_inline u32 __uhash_index_number(const struct __uhash_perfect_tab
  * Context: Any context, NMI included, in an RCU read-side critical section.
  * Return: A number below n, for any key; %UHASH_INDEX_NONE if n is 0.
  */
-static __always_inline u32 uhash_index_lookup(const struct uhash_index *index, struct uhash_key key)
+static __always_inline u32
+uhash_index_lookup(const struct uhash_index *index, const struct uhash_params *params,
+		   struct uhash_key key)
 {
 	const struct __uhash_perfect_table *table = __uhash_perfect_table(&index->base);
 
-	return __uhash_index_number(table, uhash_sig64(&table->seed, key.data, key.len));
+	return __uhash_index_number(table, __uhash_perfect_sig(table, params, key));
 }
 
 /**
@@ -302,7 +353,8 @@ uhash_index_lookup_batch(const struct uhash_index *index, const struct uhash_par
 	}									\
 	__uhash_typed u32 name##_lookup(const struct name *t, const name##_key_t *key) \
 	{									\
-		return uhash_index_lookup(&t->base, __uhash_typed_key(name, key)); \
+		return uhash_index_lookup(&t->base, &name##__params,		\
+					  __uhash_typed_key(name, key));	\
 	}									\
 	__uhash_typed void							\
 	name##_lookup_batch(const struct name *t, const name##_key_t *keys, u32 n, \

@@ -78,25 +78,26 @@
 #define __UHASH_TYPED_UPDATE(name, type, generic)				\
 	__uhash_typed int __must_check name##_insert(struct name *t, type *obj)	\
 	{									\
-		return generic##_insert(&t->base, obj);			\
+		return generic##_insert(&t->base, &name##__params, obj); \
 	}									\
 	__uhash_typed int __must_check name##_replace(struct name *t, type *old, type *obj) \
 	{									\
-		return generic##_replace(&t->base, old, obj);			\
+		return generic##_replace(&t->base, &name##__params, old, obj); \
 	}									\
 	__uhash_typed type *name##_remove(struct name *t, const name##_key_t *key) \
 	{									\
-		return generic##_remove(&t->base, __uhash_typed_key(name, key)); \
+		return generic##_remove(&t->base, &name##__params,		\
+					__uhash_typed_key(name, key));		\
 	}									\
 	__uhash_typed int name##_remove_obj(struct name *t, type *obj)		\
 	{									\
-		return generic##_remove_obj(&t->base, obj);			\
+		return generic##_remove_obj(&t->base, &name##__params, obj); \
 	}
 
 #define __UHASH_TYPED_GET_OR_INSERT(name, type, generic)			\
 	__uhash_typed type * __must_check name##_get_or_insert(struct name *t, type *obj) \
 	{									\
-		return generic##_get_or_insert(&t->base, obj);			\
+		return generic##_get_or_insert(&t->base, &name##__params, obj); \
 	}
 
 /* NAME_destroy() and NAME_count(), for structures that point to nothing of the caller's. */

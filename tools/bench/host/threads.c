@@ -5,7 +5,7 @@
 #include "host.h"
 
 #define ENTRIES	60000
-#define OPS	(1U << 23)
+#define OPS	(1U << 22)
 
 struct object {
 	struct key key;

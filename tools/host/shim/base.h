@@ -47,7 +47,7 @@ typedef unsigned int gfp_t;
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof((a)[0]))
 #define __text_of(x)		#x
 /* An option that is set expands to 1, and one that is not to its own name. */
-#define IS_ENABLED(option)	(__text_of(option)[0] == '1')
+#define IS_ENABLED(option)	(sizeof(__text_of(option)) == 2)
 
 #define min(a, b)		({ __auto_type min_a = (a); __auto_type min_b = (b); \
 				   min_a < min_b ? min_a : min_b; })
