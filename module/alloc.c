@@ -11,7 +11,7 @@
 #include "alloc.h"
 
 #ifdef CONFIG_FAULT_INJECTION
-DECLARE_FAULT_ATTR(__uhash_fail_alloc);
+struct fault_attr __uhash_fail_alloc = FAULT_ATTR_INITIALIZER;
 EXPORT_SYMBOL_GPL(__uhash_fail_alloc);
 #define inject_failure()	should_fail(&__uhash_fail_alloc, 1)
 #else

@@ -5,7 +5,7 @@
 KSELFTEST ?= ..
 
 # These need only a shell and uhash_test.ko.
-TEST_PROGS := hash dict torture faults flood perfect dynperf signature sample flat
+TEST_PROGS := hash dict torture faults flood perfect dynperf signature sample flat api
 # These need the flow table, and programs built for the guest.
 TEST_PROGS += flow debugfs uhashctl
 TEST_GEN_FILES := inject prefixes replay tally

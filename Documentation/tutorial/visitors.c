@@ -35,7 +35,7 @@ static struct visitor *find_or_add(__be32 address)
 	return other;
 }
 
-static int visit(const char *text, const struct kernel_param *kp)
+static int count_visit(const char *text, const struct kernel_param *kp)
 {
 	struct visitor *visitor;
 	__be32 address;
@@ -52,7 +52,7 @@ static int visit(const char *text, const struct kernel_param *kp)
 	rcu_read_unlock();
 	return PTR_ERR_OR_ZERO(visitor);
 }
-module_param_call(visit, visit, NULL, NULL, 0200);
+module_param_call(visit, count_visit, NULL, NULL, 0200);
 
 /* A parameter can be written before init and after exit; the lock is held for that. */
 static void set_ready(bool value)

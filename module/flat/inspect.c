@@ -130,10 +130,12 @@ static int try_copy(struct uhash_flat_state *st, struct uhash_walk *walk, u8 *ke
 	array = rcu_dereference(st->array);
 	if (slot <= array->mask)
 		ret = READ_ONCE(array->tags[slot]) >= __UHASH_FLAT_USED;
-	/* The sequence count tells whether the copy is whole. */
-	if (ret == 1)
-		data_race(memcpy(key, array->slots + slot * st->params.entry_size +
-				 st->params.key_offset, st->params.key_len));
+	if (ret == 1) {
+		const void *entry = array->slots + slot * st->params.entry_size;
+
+		/* The sequence count tells whether the copy is whole. */
+		data_race(memcpy(key, entry + st->params.key_offset, st->params.key_len));
+	}
 	rcu_read_unlock();
 
 	if (seq & 1 || read_seqcount_retry(&st->flat->seq, seq))

@@ -238,10 +238,11 @@ static void model_with_shared_keys(void)
 static void many_objects_of_one_key_are_no_flood(void)
 {
 	struct item_multi *dict = TEST_NEW(struct item_multi, 1);
+	const struct uhash_opts opts = { .max_entries = 9999 };
 	struct item *items = make_items(10000);
 	u32 i;
 
-	if (!CHECK_OK(item_multi_init(dict, "multi", &(struct uhash_opts){ .max_entries = 9999 })))
+	if (!CHECK_OK(item_multi_init(dict, "multi", &opts)))
 		return;
 	for (i = 0; i < 10000; i++) {
 		items[i].key = item_key(0);

@@ -241,7 +241,7 @@ static void destroy_during_a_running_migration(void)
 		release_worker(&dict->base);
 		/* The first two rounds do not even wait for the worker to start. */
 		while (round > 1 && !data_race(st->grows))
-			yield();
+			usleep_range(50, 100);
 		item_dict_destroy(dict, see_item, NULL);
 		check_seen(items, 30000);
 	}

@@ -395,13 +395,14 @@ static void from_a_dictionary(void)
 static void limits_and_bad_arguments(void)
 {
 	struct item_table *table = TEST_NEW(struct item_table, 1);
+	const struct uhash_opts small = { .max_entries = 10 };
 	struct item *items = make_items(11);
 	struct item_table_walk walk;
 
 	CHECK_EQ(item_table_init(table, NULL, &(struct uhash_opts){ .size_hint = 1 }), -EINVAL);
 	CHECK_EQ(item_table_init(table, NULL, &(struct uhash_opts){ UHASH_F_SIPHASH }), -EINVAL);
 	CHECK_EQ(uhash_perfect_init(&table->base, &item_multi__params, NULL, NULL), -EINVAL);
-	if (!CHECK_OK(item_table_init(table, NULL, &(struct uhash_opts){ .max_entries = 10 })))
+	if (!CHECK_OK(item_table_init(table, NULL, &small)))
 		return;
 	CHECK_OK(item_table_build_array(table, items, 10, NULL));
 	CHECK_EQ(item_table_build_array(table, items, 11, NULL), -E2BIG);

@@ -66,7 +66,7 @@ static int get_verdict(char *buffer, const struct kernel_param *kp)
 
 static int get_log(char *buffer, const struct kernel_param *kp)
 {
-	return sysfs_emit(buffer, "%s", test_log_text());
+	return strscpy(buffer, test_log_text(), PAGE_SIZE);
 }
 
 static char suite[32];
@@ -105,6 +105,11 @@ void test_thread_join(struct test_thread *thread)
 	/* In pieces, or a long case looks like a hung task. */
 	while (!wait_for_completion_timeout(&thread->done, 10 * HZ))
 		;
+}
+
+void test_give_way(void)
+{
+	schedule();
 }
 
 void test_kill_self(void)

@@ -14,9 +14,10 @@ DEFINE_UHASH_SAMPLER(shorts, u16);
 
 static struct numbers *new_sampler(u32 cap, const struct uhash_sampler_seed *seed)
 {
+	const struct uhash_opts opts = { .max_entries = cap };
 	struct numbers *s = TEST_NEW(struct numbers, 1);
 
-	if (!CHECK_OK(numbers_init(s, "sampler", &(struct uhash_opts){ .max_entries = cap })))
+	if (!CHECK_OK(numbers_init(s, "sampler", &opts)))
 		return NULL;
 	if (seed)
 		numbers_set_seed(s, seed);

@@ -31,7 +31,7 @@ struct test_suite {
 #define TEST_SUITES(each)							\
 	each(hash) each(hash__family) each(dict) each(dict__size) each(dict__walk) each(torture)	\
 	each(faults) each(flood) each(perfect) each(perfect__theory)		\
-	each(dynperf) each(signature) each(sample) each(flat) each(fixture)
+	each(dynperf) each(signature) each(sample) each(flat) each(api) each(fixture)
 
 #define TEST_DECLARE(name)	extern const struct test_suite name##_suite;
 TEST_SUITES(TEST_DECLARE)
@@ -93,8 +93,8 @@ static inline u64 test_stat(void *state, const char *name)
 
 /* Waits up to a minute for the background. */
 #define EVENTUALLY(cond) ({							\
-	for (int __left = 6000; __left && !(cond) && !test_failed(); __left--)	\
-		msleep(10);							\
+	for (int __left = 3000; __left && !(cond) && !test_failed(); __left--)	\
+		msleep(20);							\
 	CHECK(cond);								\
 })
 
@@ -114,6 +114,8 @@ struct test_thread *test_thread_start(void (*fn)(void *arg), void *arg);
 void test_thread_join(struct test_thread *thread);
 /* Calls @fn in that context, interrupting some CPU, and waits for it. */
 void test_call(enum test_context context, void (*fn)(void *arg), void *arg);
+/* Lets other threads run without sleeping, so that waiters stay close together. */
+void test_give_way(void);
 /* As if by SIGKILL. Only for a thread from test_thread_start(). */
 void test_kill_self(void);
 /* NUL-terminated, or NULL. */

@@ -256,13 +256,13 @@ static void free_object(void *item, void *count)
 static void torture(const struct uhash_params *params, u32 flags)
 {
 	struct arena *arena = TEST_NEW(struct arena, 1);
+	const struct uhash_opts opts = { .flags = flags };
 	const struct uhash_report *report;
 	u32 i, count = 0;
 
 	arena->params = params;
 	arena->objects = TEST_NEW(struct object *, OBJECTS);
-	if (!CHECK_OK(uhash_dict_init(&arena->dict, params, "torture",
-				      &(struct uhash_opts){ .flags = flags })))
+	if (!CHECK_OK(uhash_dict_init(&arena->dict, params, "torture", &opts)))
 		return;
 	for (i = 0; i < STABLE; i++)
 		toggle(arena, i);
@@ -334,7 +334,7 @@ static void run_race(struct racer *racer, void (*stretch)(void *))
 		int all_here = roundup(atomic_inc_return(racer->ticket), WRITERS);
 
 		while (atomic_read(racer->ticket) < all_here)
-			yield();
+			test_give_way();
 		test_call(racer->context, stretch, racer);
 		if (racer->next % 1000 == 0)
 			item_dict_reseed(racer->dict);

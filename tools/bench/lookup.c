@@ -328,7 +328,7 @@ static void ours_start_moving(void *arg)
 
 	do {
 		uhash_dict_reseed(&data->dict);
-		msleep(1);
+		usleep_range(1000, 2000);
 	} while (!READ_ONCE(data->dict.state->future));
 }
 
@@ -351,7 +351,7 @@ static void theirs_start_moving(void *arg)
 		REQUIRE(!rhashtable_insert_fast(&data->rht, &data->objects[data->n]->node,
 						data->shape->theirs));
 		while (table == rcu_access_pointer(data->rht.tbl) && !rcu_access_pointer(table->future_tbl))
-			msleep(1);
+			usleep_range(1000, 2000);
 		if (table == rcu_access_pointer(data->rht.tbl))
 			return;
 	}

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The library's own sources and tests, compiled in userspace over liburcu.
 
-SUITES := hash dict torture faults flood perfect dynperf signature sample flat
+SUITES := hash dict torture faults flood perfect dynperf signature sample flat api
 
 TOP := ../..
 OUTPUT ?= $(TOP)/build/host

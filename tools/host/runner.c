@@ -44,6 +44,11 @@ void test_call(enum test_context context, void (*fn)(void *arg), void *arg)
 	fn(arg);
 }
 
+void test_give_way(void)
+{
+	sched_yield();
+}
+
 void test_kill_self(void)
 {
 	shim_killed = true;

@@ -55,13 +55,14 @@ struct fault_attr {
 	atomic_t times;
 };
 
-#define DECLARE_FAULT_ATTR(name)	struct fault_attr name
+#define FAULT_ATTR_INITIALIZER	{}
 bool should_fail(struct fault_attr *attr, ssize_t size);
 
 #define HZ		1000
 #define NSEC_PER_USEC	1000
 #define get_jiffies_64()	(ktime_get_ns() / 1000000)
 #define msleep(ms)		usleep(1000 * (ms))
+#define usleep_range(low, high)	usleep(low)
 u64 ktime_get_ns(void);
 
 /* Seeded, so that a failing run can be repeated with the same hash functions. */
@@ -81,7 +82,6 @@ extern __thread bool shim_killed;
 #define fatal_signal_pending(task)	shim_killed
 #define might_sleep()
 #define cond_resched()			barrier()
-#define yield()				sched_yield()
 
 struct work_struct {
 	void (*fn)(struct work_struct *work);
