@@ -216,9 +216,10 @@ int uhash_poly_draw(struct uhash_poly *f, u32 exponent, u32 max_len)
 	if (max_len >= prime)
 		return -ERANGE;
 	err = uhash_random_wait();
-	if (!err)
-		*f = (struct uhash_poly){ .point = uhash_random_below(prime), .exponent = exponent };
-	return err;
+	if (err)
+		return err;
+	*f = (struct uhash_poly){ .point = uhash_random_below(prime), .exponent = exponent };
+	return 0;
 }
 EXPORT_SYMBOL_GPL(uhash_poly_draw);
 

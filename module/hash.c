@@ -33,7 +33,8 @@ void uhash_seed_fill(struct uhash_seed *seed)
 
 static __always_inline u64 absorb(const struct uhash_seed *seed, u64 value, const u8 *p, u32 len)
 {
-	return __uhash_mersenne_step(value, seed->point, __uhash_block(seed->pair, p, len) >> 4, 61);
+	return __uhash_mersenne_step(value, seed->point, __uhash_block(seed->pair, p, len) >> 4,
+				     61);
 }
 
 static noinline u64 compress(const struct uhash_seed *seed, const u8 *p, u32 len)

@@ -62,7 +62,9 @@ int uhash_sig64_draw_checked(struct uhash_sig64_seed *seed, u32 bits, const stru
 {
 	static const struct uhash_params params = { .get_key = key_itself };
 	static const struct uhash_mem mem = { .node = NUMA_NO_NODE };
-	struct uhash_keyset set = { .params = &params, .array = keys, .size = sizeof(*keys), .n = n };
+	struct uhash_keyset set = {
+		.params = &params, .array = keys, .size = sizeof(*keys), .n = n
+	};
 	struct uhash_sig64_seed trial;
 	int err, draws = MAX_DRAWS;
 

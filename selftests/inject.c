@@ -33,7 +33,8 @@ static size_t parse_hex(char **args)
 
 	for (; *args; args++)
 		for (p = *args; *p; p += 2)
-			if (!p[1] || len == sizeof(packet) || sscanf(p, "%2hhx", &packet[len++]) != 1)
+			if (!p[1] || len == sizeof(packet) ||
+			    sscanf(p, "%2hhx", &packet[len++]) != 1)
 				errx(2, "bad hexadecimal: %s", *args);
 	return len;
 }

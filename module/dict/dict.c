@@ -86,8 +86,9 @@ static void free_objects(struct uhash_dict_state *st, const struct __uhash_line 
 
 	uhash_for_each_slot(slot, uhash_meta_used(__uhash_line_meta(line))) {
 		for (obj = __uhash_line_slot(line, slot); obj; obj = next) {
-			next = st->params.multi ? rcu_dereference_raw(uhash_link_of(st, obj)->next) :
-						  NULL;
+			next = NULL;
+			if (st->params.multi)
+				next = rcu_dereference_raw(uhash_link_of(st, obj)->next);
 			free_fn(obj, arg);
 			cond_resched();
 		}

@@ -33,8 +33,9 @@ static struct uhash_chain copy_chain(struct uhash_dict_state *st, struct __uhash
 		uhash_for_each_slot(slot, uhash_meta_used(__uhash_line_meta(line))) {
 			void *obj = __uhash_line_slot(line, slot);
 			struct uhash_key key = __uhash_key_of(&st->params, obj);
-			struct uhash_chain dest = { .table = to, .hash = uhash_table_hash(to, key) };
+			struct uhash_chain dest = { .table = to };
 
+			dest.hash = uhash_table_hash(to, key);
 			if (exclusive)
 				dest.head = uhash_table_head(to, dest.hash);
 			else

@@ -100,7 +100,8 @@ static void *add_same_key(struct uhash_dict_state *st, struct update *up, void *
 }
 
 static __always_inline void *add_key(struct uhash_dict_state *st, struct update *up,
-				     struct __uhash_line *room, void *obj, struct uhash_stash *stash)
+				     struct __uhash_line *room, void *obj,
+				     struct uhash_stash *stash)
 {
 	if (!count_in(st))
 		return ERR_PTR(-E2BIG);

@@ -94,7 +94,8 @@ static void uhash_dict_irq_work(struct irq_work *kick)
  */
 void uhash_dict_kick(struct uhash_dict_state *st)
 {
-	if (test_bit(UHASH_DICT_KICKED, &st->flags) || test_and_set_bit(UHASH_DICT_KICKED, &st->flags))
+	if (test_bit(UHASH_DICT_KICKED, &st->flags) ||
+	    test_and_set_bit(UHASH_DICT_KICKED, &st->flags))
 		return;
 	if (irqs_disabled())
 		irq_work_queue(&st->kick);
@@ -213,7 +214,8 @@ int uhash_dict_reserve(struct uhash_dict *dict, u32 n)
 	before = st->reserved;
 	st->reserved = n;
 	err = uhash_spare_reserve(st);
-	if (!err && uhash_table_bits(st->future ?: uhash_dict_root(st)) < uhash_dict_bits_for(st, 0))
+	if (!err &&
+	    uhash_table_bits(st->future ?: uhash_dict_root(st)) < uhash_dict_bits_for(st, 0))
 		err = step(st, &delay);
 	if (err)
 		st->reserved = before;

@@ -94,8 +94,9 @@ static struct uhash_dynperf_item *gather(struct uhash_dynperf_state *st,
 int uhash_dynperf_extend(struct uhash_dynperf_state *st, u32 index, struct uhash_dynperf_item item)
 {
 	struct uhash_dynperf_table *table = uhash_dynperf_current(st);
-	struct __uhash_dynperf_bucket *bucket, *old = uhash_dynperf_deref(st, table->hot.buckets[index]);
+	struct __uhash_dynperf_bucket *old = uhash_dynperf_deref(st, table->hot.buckets[index]);
 	u64 other_slots = table->slots - uhash_bucket_slots(old);
+	struct __uhash_dynperf_bucket *bucket;
 	struct uhash_dynperf_item few[8], *items = few;
 	u32 i, count = old ? old->count : 0;
 

@@ -180,7 +180,8 @@ static int add(struct uhash_dynperf_state *st, const struct place *at, void *obj
 		at->bucket->count++;
 		rcu_assign_pointer(at->bucket->slots[at->slot], obj);
 	} else {
-		err = uhash_dynperf_extend(st, at->index, (struct uhash_dynperf_item){ obj, at->sig });
+		err = uhash_dynperf_extend(st, at->index,
+					   (struct uhash_dynperf_item){ obj, at->sig });
 	}
 	if (err == -EAGAIN)
 		err = uhash_dynperf_rebuild(st, obj, true);
@@ -201,7 +202,8 @@ static int add(struct uhash_dynperf_state *st, const struct place *at, void *obj
  * ERR_PTR() of -E2BIG at the entry cap, -ENOMEM, or -EAGAIN if every draw failed,
  * which has a probability below 2^-60 unless keys change. The table is then as before.
  */
-void *uhash_dynperf_get_or_insert(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj)
+void *uhash_dynperf_get_or_insert(struct uhash_dynperf *dynperf, const struct uhash_params *params,
+				  void *obj)
 {
 	struct uhash_dynperf_state *st = dynperf->state;
 	struct place at;
@@ -225,7 +227,8 @@ EXPORT_SYMBOL_GPL(uhash_dynperf_get_or_insert);
  * Context: Process context. May sleep.
  * Return: 0, -ENOENT if @old is not in the table, or -EINVAL if the keys differ.
  */
-int uhash_dynperf_replace(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *old, void *obj)
+int uhash_dynperf_replace(struct uhash_dynperf *dynperf, const struct uhash_params *params,
+			  void *old, void *obj)
 {
 	struct uhash_dynperf_state *st = dynperf->state;
 	struct uhash_key key = __uhash_key_of(params, old);
@@ -277,7 +280,8 @@ static void *remove_entry(struct uhash_dynperf_state *st, struct uhash_key key, 
  * Context: Process context. May sleep. It never fails for lack of memory.
  * Return: The object, which the caller may free after a grace period, or NULL.
  */
-void *uhash_dynperf_remove(struct uhash_dynperf *dynperf, const struct uhash_params *params, struct uhash_key key)
+void *uhash_dynperf_remove(struct uhash_dynperf *dynperf, const struct uhash_params *params,
+			   struct uhash_key key)
 {
 	return remove_entry(dynperf->state, key, NULL);
 }
@@ -292,7 +296,8 @@ EXPORT_SYMBOL_GPL(uhash_dynperf_remove);
  * Context: Process context. May sleep.
  * Return: 0, or -ENOENT if @obj is not in the table.
  */
-int uhash_dynperf_remove_obj(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj)
+int uhash_dynperf_remove_obj(struct uhash_dynperf *dynperf, const struct uhash_params *params,
+			     void *obj)
 {
 	return remove_entry(dynperf->state, __uhash_key_of(params, obj), obj) ? 0 : -ENOENT;
 }

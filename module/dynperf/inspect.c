@@ -38,7 +38,8 @@ static struct uhash_dynperf_item least_from(struct uhash_dynperf_state *st,
 	struct uhash_dynperf_item best = {}, item;
 	u32 i, slot;
 
-	for (i = __uhash_dynperf_index(&table->hot, from); !best.obj && i < table->hot.nr_buckets; i++) {
+	for (i = __uhash_dynperf_index(&table->hot, from); !best.obj && i < table->hot.nr_buckets;
+	     i++) {
 		const struct __uhash_dynperf_bucket *bucket =
 			uhash_dynperf_deref(st, table->hot.buckets[i]);
 

@@ -70,7 +70,8 @@ static __always_inline void move_all(struct uhash_flat *flat, const struct uhash
 			   __UHASH_FLAT_ONES << 7;
 
 		for (; used; used &= used - 1) {
-			const void *entry = old->slots + (slot + __ffs64(used) / 8) * params->entry_size;
+			const void *entry =
+				old->slots + (slot + __ffs64(used) / 8) * params->entry_size;
 			struct __uhash_probe at = __uhash_probe_start(flat, params,
 								      entry + params->key_offset);
 
@@ -94,7 +95,8 @@ static int resize(struct uhash_flat *flat, u32 bits, gfp_t gfp)
 	array = uhash_alloc(&st->entry.mem, struct_size(array, tags, BIT(bits) + 8), gfp);
 	if (!array)
 		return -ENOMEM;
-	array->slots = uhash_alloc(&st->entry.mem, array_size(BIT(bits), st->params.entry_size), gfp);
+	array->slots =
+		uhash_alloc(&st->entry.mem, array_size(BIT(bits), st->params.entry_size), gfp);
 	if (!array->slots) {
 		kvfree(array);
 		return -ENOMEM;
@@ -248,7 +250,8 @@ int uhash_flat_init(struct uhash_flat *flat, const struct uhash_params *params, 
 		return PTR_ERR(st);
 	st->flat = flat;
 	st->params = *params;
-	st->tabulation = uhash_alloc(&st->entry.mem, uhash_flat_tabulation_size(params), GFP_KERNEL);
+	st->tabulation =
+		uhash_alloc(&st->entry.mem, uhash_flat_tabulation_size(params), GFP_KERNEL);
 
 	memset(flat, 0, sizeof(*flat));
 	flat->state = st;

@@ -54,7 +54,8 @@ static u64 sample_misses(struct uhash_flat_state *st)
 		rcu_read_lock();
 		array = rcu_dereference(st->array);
 		at.slot &= array->mask;
-		while (READ_ONCE(array->tags[at.slot]) != __UHASH_FLAT_EMPTY && at.probes <= array->mask)
+		while (READ_ONCE(array->tags[at.slot]) != __UHASH_FLAT_EMPTY &&
+		       at.probes <= array->mask)
 			__uhash_probe_next(&at, st->params.probing, array->mask);
 		rcu_read_unlock();
 		sum += at.probes;
@@ -63,7 +64,7 @@ static u64 sample_misses(struct uhash_flat_state *st)
 	return sum;
 }
 
-/* Under uniform probing, the keys that need more than k probes number slots * load^(k+1) / (k+1). */
+/* Under uniform probing, slots * load^(k+1) / (k+1) keys need more than k probes. */
 static void report_bins(const struct uhash_flat *flat, u32 slots, u64 load,
 			struct uhash_report *report)
 {
@@ -88,7 +89,7 @@ void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report)
 	enum uhash_probing probing = st->params.probing;
 	const struct uhash_flat *flat = st->flat;
 	u32 slots, count = uhash_flat_count(flat), tombstones = READ_ONCE(flat->tombstones);
-	u64 load, used, probes = READ_ONCE(flat->probe_sum);
+	u64 load, used, limit, probes = READ_ONCE(flat->probe_sum);
 
 	rcu_read_lock();
 	slots = rcu_dereference(st->array)->mask + 1;
@@ -105,13 +106,14 @@ void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report)
 	uhash_report_count(report, "bytes", uhash_flat_bytes(st, slots));
 	uhash_report_ratio(report, "load", count, slots);
 	uhash_report_ratio(report, "hit_probes", probes, count);
-	uhash_report_ratio(report, "hit_probes_expected", expected_probes(probing, load, true), ONE);
+	uhash_report_ratio(report, "hit_probes_expected", expected_probes(probing, load, true),
+			   ONE);
 	/* The entries left may be the worst of a full table, so bound that table's total. */
-	uhash_report_ratio(report, "hit_probes_limit",
-			   4 * expected_probes(probing, used, false) * (count + tombstones) / ONE + 4096,
-			   max(count, 1U));
+	limit = 4 * expected_probes(probing, used, false) * (count + tombstones) / ONE + 4096;
+	uhash_report_ratio(report, "hit_probes_limit", limit, max(count, 1U));
 	uhash_report_ratio(report, "miss_probes", sample_misses(st), MISS_SAMPLES);
-	uhash_report_ratio(report, "miss_probes_expected", expected_probes(probing, used, false), ONE);
+	uhash_report_ratio(report, "miss_probes_expected", expected_probes(probing, used, false),
+			   ONE);
 	uhash_report_count(report, "grows", READ_ONCE(st->grows));
 	uhash_report_count(report, "purges", READ_ONCE(st->purges));
 	report_bins(flat, slots, load, report);

@@ -25,10 +25,12 @@ static int parse_prefix(const char *text, struct prefix *prefix)
 
 	*prefix = (struct prefix){ .version = strchr(text, ':') ? 6 : 4 };
 	bits = prefix->version == 6 ? 128 : 32;
-	if (!(prefix->version == 6 ? in6_pton : in4_pton)(text, -1, prefix->addr.s6_addr, '/', &end))
+	if (!(prefix->version == 6 ? in6_pton : in4_pton)(text, -1, prefix->addr.s6_addr, '/',
+							  &end))
 		return -EINVAL;
 	prefix->length = bits;
-	if (*end && (*end != '/' || kstrtou8(end + 1, 10, &prefix->length) || prefix->length > bits))
+	if (*end &&
+	    (*end != '/' || kstrtou8(end + 1, 10, &prefix->length) || prefix->length > bits))
 		return -EINVAL;
 	ipv6_addr_prefix(&masked, &prefix->addr, prefix->length);
 	return ipv6_addr_equal(&masked, &prefix->addr) ? 0 : -EINVAL;
@@ -123,7 +125,8 @@ static ssize_t load_write(struct file *file, const char __user *buf, size_t len,
 		return -EINTR;
 	ret = load->err;
 	while (!load->err && done < len) {
-		ret = fatal_signal_pending(current) ? -EINTR : take_chunk(load, buf + done, len - done);
+		ret = fatal_signal_pending(current) ? -EINTR :
+						      take_chunk(load, buf + done, len - done);
 		if (ret < 0)
 			load->err = ret;
 		else

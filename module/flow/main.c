@@ -122,7 +122,8 @@ static int __net_init flow_net_init(struct net *net)
 	if (!err)
 		err = blocklist_init(&fn->blocklist, table_name(name, "blocklist", net), flags);
 	if (!err)
-		err = flow_sampler_init(&fn->sampler, table_name(name, "sample", net), &sampler_opts);
+		err = flow_sampler_init(&fn->sampler, table_name(name, "sample", net),
+					&sampler_opts);
 	if (!err)
 		err = nf_register_net_hooks(net, flow_hooks, ARRAY_SIZE(flow_hooks));
 	if (err) {

@@ -83,7 +83,8 @@ void flow_parse_ipv4(const struct sk_buff *skb, struct flow_packet *packet)
 	if (ip_is_fragment(iph))
 		packet->key.fragment = 1;
 	else
-		parse_transport(skb, iph->protocol, skb_network_offset(skb) + ip_hdrlen(skb), packet);
+		parse_transport(skb, iph->protocol, skb_network_offset(skb) + ip_hdrlen(skb),
+				packet);
 }
 
 #if IS_ENABLED(CONFIG_IPV6)

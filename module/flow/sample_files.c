@@ -28,7 +28,8 @@ static int sample_show(struct seq_file *m, void *unused)
 
 static int sample_open(struct inode *inode, struct file *file)
 {
-	struct uhash_sample *sample = flow_sampler_export(&flow_net(current->nsproxy->net_ns)->sampler);
+	struct uhash_sample *sample =
+		flow_sampler_export(&flow_net(current->nsproxy->net_ns)->sampler);
 	int err;
 
 	if (IS_ERR(sample))
@@ -68,7 +69,8 @@ static ssize_t reset_write(struct file *file, const char __user *buf, size_t len
 		ret = -EFAULT;
 	else if (sysfs_streq(line, "clear"))
 		flow_table_restart_sample(flow_net(file->private_data), NULL);
-	else if (!hex2bin(seed.bytes, line, sizeof(seed)) && sysfs_streq(line + 2 * sizeof(seed), ""))
+	else if (!hex2bin(seed.bytes, line, sizeof(seed)) &&
+		 sysfs_streq(line + 2 * sizeof(seed), ""))
 		flow_table_restart_sample(flow_net(file->private_data), &seed);
 	else
 		ret = -EINVAL;

@@ -23,7 +23,8 @@ u32 __uhash_fks_slot(const struct __uhash_perfect_table *hot, u64 sig)
 {
 	const struct uhash_fks *fks = container_of(hot, struct uhash_perfect_table, hot)->fks;
 
-	return uhash_fks_place(fks, &fks->buckets[__uhash_perfect_bucket(sig, hot->nr_buckets)], sig);
+	return uhash_fks_place(fks, &fks->buckets[__uhash_perfect_bucket(sig, hot->nr_buckets)],
+			       sig);
 }
 EXPORT_SYMBOL_GPL(__uhash_fks_slot);
 

@@ -35,8 +35,8 @@ static inline u32 uhash_fks_max_slots(u32 n)
 }
 
 /* An empty bucket leads to a neighbour's slot, or to one past all of them. */
-static inline u32 uhash_fks_place(const struct uhash_fks *fks, const struct uhash_fks_bucket *bucket,
-				  u64 sig)
+static inline u32 uhash_fks_place(const struct uhash_fks *fks,
+				  const struct uhash_fks_bucket *bucket, u64 sig)
 {
 	const struct uhash_fks_function *f = &fks->functions[bucket->function];
 	u32 hash = (__uhash_pair(f->pair, sig, sig >> 32) + f->add) >> 32;

@@ -296,8 +296,8 @@ EXPORT_SYMBOL_GPL(uhash_index_destroy);
 int uhash_index_build(struct uhash_index *index, const void *keys, u32 n,
 		      struct uhash_duplicate *dup)
 {
-	return build(&index->base, keys, index->base.state->params.key_len ?: sizeof(struct uhash_key),
-		     n, dup);
+	return build(&index->base, keys,
+		     index->base.state->params.key_len ?: sizeof(struct uhash_key), n, dup);
 }
 EXPORT_SYMBOL_GPL(uhash_index_build);
 

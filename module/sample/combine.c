@@ -16,7 +16,8 @@ struct uhash_sample *uhash_sampler_export(struct uhash_sampler *sampler)
 	struct uhash_sampler_state *st = sampler->state;
 	u32 position = 0, len = st->params.key_len, room = st->entry.opts.max_entries;
 	size_t head = ALIGN(sizeof(struct uhash_sample), 64);
-	struct uhash_sample *sample = uhash_alloc(&st->entry.mem, head + room * (len + 1), GFP_KERNEL);
+	struct uhash_sample *sample =
+		uhash_alloc(&st->entry.mem, head + room * (len + 1), GFP_KERNEL);
 	unsigned long flags;
 	const void *key;
 

@@ -46,8 +46,9 @@ static struct uhash_estimate estimate_from(u32 sampled, u32 level, u32 one_in)
  * Context: Process context. May sleep.
  * Return: 0, -ERANGE for a bad @one_in, or -ENOMEM.
  */
-int uhash_sampler_estimate(struct uhash_sampler *sampler, bool (*in_set)(const void *key, void *arg),
-			   void *arg, u32 one_in, struct uhash_estimate *estimate)
+int uhash_sampler_estimate(struct uhash_sampler *sampler,
+			   bool (*in_set)(const void *key, void *arg), void *arg, u32 one_in,
+			   struct uhash_estimate *estimate)
 {
 	struct uhash_sample *sample;
 	u32 i, sampled = 0;

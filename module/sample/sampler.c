@@ -62,7 +62,8 @@ EXPORT_SYMBOL_GPL(__uhash_sampler_keep);
  */
 static u64 seed_word(const struct uhash_sampler_seed *seed, u64 i)
 {
-	siphash_key_t key = { { get_unaligned_le64(seed->bytes), get_unaligned_le64(seed->bytes + 8) } };
+	siphash_key_t key = { { get_unaligned_le64(seed->bytes),
+				get_unaligned_le64(seed->bytes + 8) } };
 
 	put_unaligned_le64(i, &i);
 	return siphash(&i, sizeof(i), &key);

@@ -180,7 +180,8 @@ static void typed_perfect_tables(void)
 	by_addr_destroy(&source, NULL, NULL);
 
 	CHECK_OK(port_set_init(&set, NULL, NULL));
-	CHECK(port_set_build_array(&set, ports, 4, &dup) == -EEXIST && dup.first == 1 && dup.second == 3);
+	CHECK(port_set_build_array(&set, ports, 4, &dup) == -EEXIST && dup.first == 1 &&
+	      dup.second == 3);
 	port_set_destroy(&set, NULL, NULL);
 }
 
@@ -337,7 +338,8 @@ static void generic_dynamic_perfect_table(void)
 	struct uhash_walk walk;
 	void *found;
 
-	CHECK_OK(uhash_dynperf_init(&t, &params, "api", NULL) ?: uhash_dynperf_insert(&t, &params, a) ?:
+	CHECK_OK(uhash_dynperf_init(&t, &params, "api", NULL) ?:
+		 uhash_dynperf_insert(&t, &params, a) ?:
 		 uhash_dynperf_replace(&t, &params, a, twin));
 	CHECK(!uhash_dynperf_get_or_insert(&t, &params, b) && uhash_dynperf_count(&t) == 2);
 	uhash_dynperf_walk_start(&t, &walk);
@@ -357,9 +359,11 @@ static void generic_flat_table_and_sampler(void)
 	struct uhash_sample *sample;
 	u32 position = 0;
 
-	CHECK_OK(uhash_flat_init(t, &params, "api", NULL) ?: uhash_flat_reserve(t, 99, GFP_KERNEL) ?:
+	CHECK_OK(uhash_flat_init(t, &params, "api", NULL) ?:
+		 uhash_flat_reserve(t, 99, GFP_KERNEL) ?:
 		 uhash_flat_insert(t, &params, a, GFP_KERNEL));
-	CHECK(uhash_flat_emplace(t, &params, a->addr, GFP_KERNEL) == uhash_flat_next(t, &params, &position));
+	CHECK(uhash_flat_emplace(t, &params, a->addr, GFP_KERNEL) ==
+	      uhash_flat_next(t, &params, &position));
 	CHECK(uhash_flat_remove(t, &params, a->addr) && !uhash_flat_lookup(t, &params, a->addr));
 	uhash_flat_clear(t);
 	CHECK_EQ(uhash_flat_count(t), 0);
@@ -370,8 +374,10 @@ static void generic_flat_table_and_sampler(void)
 	uhash_sampler_add(s, &port_params, ports);
 	sample = uhash_sampler_export(s);
 	uhash_sampler_clear(s);
-	CHECK_OK(uhash_sampler_import(s, sample) ?: uhash_sampler_merge(s, s) ?:
-		 uhash_sampler_intersect(s, s) ?: uhash_sampler_estimate(s, NULL, NULL, 20, &estimate));
+	CHECK_OK(uhash_sampler_import(s, sample) ?:
+		 uhash_sampler_merge(s, s) ?:
+		 uhash_sampler_intersect(s, s) ?:
+		 uhash_sampler_estimate(s, NULL, NULL, 20, &estimate));
 	CHECK_EQ(uhash_sampler_count(s), 1);
 	kvfree(sample);
 	uhash_sampler_destroy(s);
@@ -398,16 +404,21 @@ static void families_and_signatures(void)
 	const u32 words[] = { 1, 2 }, again[] = { 1, 2 };
 	struct uhash_sig128 sig;
 
-	CHECK_OK(uhash_seed_draw(&f->seed) ?: uhash_dot_draw(&f->dot, 257, 8, 8) ?:
+	CHECK_OK(uhash_seed_draw(&f->seed)					 ?:
+		 uhash_dot_draw(&f->dot, 257, 8, 8)			 ?:
 		 uhash_modprime_draw(&f->modprime, UHASH_PRIME61, U32_MAX, 10) ?:
-		 uhash_fks84_draw(&f->fks84, 31, 30, 10) ?: uhash_mulshift_draw(&f->mulshift, 64, 4) ?:
-		 uhash_strongshift_draw(&f->strongshift, 32, 4) ?:
-		 uhash_pairshift_draw(&f->pairshift, 2, 4) ?: uhash_poly_draw(&f->poly, 13, 8) ?:
-		 uhash_tabulation_draw(&f->tabulation) ?: uhash_siphash_draw(&f->siphash));
+		 uhash_fks84_draw(&f->fks84, 31, 30, 10)		 ?:
+		 uhash_mulshift_draw(&f->mulshift, 64, 4)		 ?:
+		 uhash_strongshift_draw(&f->strongshift, 32, 4)		 ?:
+		 uhash_pairshift_draw(&f->pairshift, 2, 4)		 ?:
+		 uhash_poly_draw(&f->poly, 13, 8)			 ?:
+		 uhash_tabulation_draw(&f->tabulation)			 ?:
+		 uhash_siphash_draw(&f->siphash));
 	CHECK_EQ(uhash(&f->seed, words, 8), uhash(&f->seed, again, 8));
 	CHECK(uhash_dot(&f->dot, words) < 257 && uhash_modprime(&f->modprime, 7) < 10);
 	CHECK(uhash_fks84(&f->fks84, 7) < 10 && uhash_mulshift(&f->mulshift, 7) < 16);
-	CHECK(uhash_strongshift(&f->strongshift, 7) < 16 && uhash_pairshift(&f->pairshift, words) < 16);
+	CHECK(uhash_strongshift(&f->strongshift, 7) < 16 &&
+	      uhash_pairshift(&f->pairshift, words) < 16);
 	CHECK(uhash_poly(&f->poly, words, 8) < 8191);
 	CHECK_EQ(uhash_tabulation(&f->tabulation, 1) ^ uhash_tabulation(&f->tabulation, 0),
 		 f->tabulation.table[0][1] ^ f->tabulation.table[0][0]);
@@ -417,7 +428,8 @@ static void families_and_signatures(void)
 		 uhash_sig64_draw_checked(&f->sig64, uhash_sig_bits(1, 1), &name_a, 1, NULL) ?:
 		 uhash_sig128_draw_checked(&f->sig128, &name_a, 1, NULL));
 	sig = uhash_sig128(&f->sig128, words, 8);
-	CHECK(sig.high != sig.low && uhash_sig64(&f->sig64, words, 8) != uhash_sig64(&f->sig64, words, 4));
+	CHECK(sig.high != sig.low &&
+	      uhash_sig64(&f->sig64, words, 8) != uhash_sig64(&f->sig64, words, 4));
 }
 
 TEST_SUITE(api,

@@ -359,7 +359,8 @@ static void memory_comes_from_the_chosen_node(void)
 		insert_items(dict, items, 1000);
 		CHECK_OK(item_dict_flush(dict));
 		hold_worker(&dict->base);
-		CHECK_EQ(test_node_of(uhash_dict_root(dict->base.state)->hot.lines), opts.numa_node);
+		CHECK_EQ(test_node_of(uhash_dict_root(dict->base.state)->hot.lines),
+			 opts.numa_node);
 		release_worker(&dict->base);
 		item_dict_destroy(dict, NULL, NULL);
 	}

@@ -115,23 +115,30 @@ static void flooded(void)
 	fill_dict(f.dict, 0, FEW);
 }
 
+static int create_others(void)
+{
+	return number_table_init(&f.compact, "compact", NULL) ?:
+	       number_table_init(&f.fks, "fks", &(struct uhash_opts){ UHASH_F_FKS }) ?:
+	       number_index_init(&f.index, "index", NULL) ?:
+	       number_dyn_init(&f.dynperf, "dynperf", NULL) ?:
+	       number_flat_init(&f.flat, "flat", NULL) ?:
+	       number_sampler_init(&f.sampler, "sampler", NULL) ?:
+	       text_dict_init(&f.texts, "texts", NULL);
+}
+
 /* One of each kind, dictionaries of several sizes, and awkward names. */
 static void zoo(void)
 {
 	static const u8 long_key[5000];
-	static struct text_item texts[] = { { { long_key, 0 } }, { { long_key, sizeof(long_key) } } };
+	static struct text_item texts[] = { { { long_key, 0 } },
+					    { { long_key, sizeof(long_key) } } };
 	u32 i;
 
-	if (!make_numbers(20 * FEW) || !make_dict(0, "dict", 0, FEW) || !make_dict(1, "twin", 0, 0) ||
-	    !make_dict(2, "twin", 0, 1) || !make_dict(3, "../ odd\n\"name\"\\\033[31m\xc3\xa9~", 0, 20) ||
+	if (!make_numbers(20 * FEW) || !make_dict(0, "dict", 0, FEW) ||
+	    !make_dict(1, "twin", 0, 0) || !make_dict(2, "twin", 0, 1) ||
+	    !make_dict(3, "../ odd\n\"name\"\\\033[31m\xc3\xa9~", 0, 20) ||
 	    !make_dict(4, ".", 0, 21) || !make_dict(5, "secret", UHASH_F_HIDE_KEYS, 20 * FEW) ||
-	    !CHECK_OK(number_table_init(&f.compact, "compact", NULL) ?:
-		      number_table_init(&f.fks, "fks", &(struct uhash_opts){ UHASH_F_FKS }) ?:
-		      number_index_init(&f.index, "index", NULL) ?:
-		      number_dyn_init(&f.dynperf, "dynperf", NULL) ?:
-		      number_flat_init(&f.flat, "flat", NULL) ?:
-		      number_sampler_init(&f.sampler, "sampler", NULL) ?:
-		      text_dict_init(&f.texts, "texts", NULL)))
+	    !CHECK_OK(create_others()))
 		return;
 	CHECK_OK(number_table_build_array(&f.compact, f.numbers, FEW, NULL));
 	CHECK_OK(number_table_build_array(&f.fks, f.numbers, FEW, NULL));

@@ -100,7 +100,8 @@ static void model_step(struct uhash_flat *flat, const struct uhash_params *param
 		entry = uhash_flat_emplace(flat, params, &key, GFP_KERNEL);
 		if (full && !values[i]) {
 			CHECK(entry == ERR_PTR(-E2BIG));
-		} else if (CHECK(!IS_ERR(entry) && entry->key == key && entry->value == values[i])) {
+		} else if (CHECK(!IS_ERR(entry) && entry->key == key &&
+				 entry->value == values[i])) {
 			entry->value = value;
 			values[i] = value;
 		}
@@ -221,7 +222,8 @@ static void measure(const struct uhash_params *params, bool high, bool consecuti
 		if (!flat)
 			return;
 		for (i = 0; i < n; i++)
-			CHECK_OK(insert(flat, params, consecutive ? i : test_random() << 16 | i, 0));
+			CHECK_OK(insert(flat, params, (consecutive ? 0 : test_random() << 16) | i,
+					0));
 		report = test_report(flat->state);
 		CHECK_EQ(test_field(report, "slots"), SLOTS);
 		check_near(test_field(report, "hit_probes_expected"), want[0], 1);
@@ -231,7 +233,8 @@ static void measure(const struct uhash_params *params, bool high, bool consecuti
 		uhash_flat_destroy(flat);
 	}
 	test_log("probing %d, load 0.%d, %s: hit %llu, miss %llu", params->probing, high ? 8 : 5,
-		 consecutive ? "consecutive" : "random", trimmed_mean(&hits), trimmed_mean(&misses));
+		 consecutive ? "consecutive" : "random", trimmed_mean(&hits),
+		 trimmed_mean(&misses));
 	check_near(trimmed_mean(&hits), want[0], widest ? 12 : 8);
 	check_near(trimmed_mean(&misses), want[1], widest ? 25 : 12);
 }

@@ -149,7 +149,8 @@ static void check_pairs(void)
 static void check_poly(const u8 *key)
 {
 	static const u32 exponents[] = { 13, 17, 19, 31, 61, 61, 61 };
-	u32 exponent = exponents[test_below(7)], width = (exponent - 1) / 8 * 8, len = test_below(40);
+	u32 exponent = exponents[test_below(7)], width = (exponent - 1) / 8 * 8;
+	u32 len = test_below(40);
 	u64 p = BIT_ULL(exponent) - 1, value = len;
 	struct uhash_poly f;
 	u32 bit;
@@ -243,7 +244,8 @@ static void modular_families_exhaustively(void)
 
 			for (mod.a = 0; mod.a < 31; mod.a++)
 				for (mod.b = 0; mod.b < 31; mod.b++)
-					counts[6 * uhash_modprime(&mod, x) + uhash_modprime(&mod, y)]++;
+					counts[6 * uhash_modprime(&mod, x) +
+					       uhash_modprime(&mod, y)]++;
 			/* Of the 31 residues, six are 0 mod 6 and five each other value. */
 			for (i = 0; i < 36; i++)
 				CHECK_EQ(counts[i], (i / 6 ? 5 : 6) * (i % 6 ? 5 : 6));
@@ -294,7 +296,8 @@ static void strong_families_exhaustively(void)
 			for (member = 0; member < 1024; member++) {
 				strong.a = (u64)member << 59;
 				strong.b = (u64)(member >> 5) << 59;
-				strongs[4 * uhash_strongshift(&strong, x) + uhash_strongshift(&strong, y)]++;
+				strongs[4 * uhash_strongshift(&strong, x) +
+					uhash_strongshift(&strong, y)]++;
 			}
 			for (member = 0; member < 4096; member++) {
 				pair.a[0] = (u64)(member & 15) << 30;
@@ -362,8 +365,21 @@ static void tabulation_exhaustively(void)
 #define TRIALS	2048
 
 /* Each is reduced to RANGE values. The last two are not universal. */
-enum family { DEFAULT, LONG, DOT, MODPRIME, FKS84, MULSHIFT, STRONG, PAIR, POLY, TABULATION, SIPHASH,
-	      LOW_BITS, NO_LENGTH };
+enum family {
+	DEFAULT,
+	LONG,
+	DOT,
+	MODPRIME,
+	FKS84,
+	MULSHIFT,
+	STRONG,
+	PAIR,
+	POLY,
+	TABULATION,
+	SIPHASH,
+	LOW_BITS,
+	NO_LENGTH
+};
 
 union function {
 	struct uhash_seed seed;
@@ -399,7 +415,8 @@ static int draw(enum family family, union function *f)
 	case NO_LENGTH:
 		return uhash_pairshift_draw(&f->pair, 2, 4);
 	case POLY:
-		return uhash_poly_draw(&f->poly, 61, 8) ?: uhash_strongshift_draw(&f->narrow, 61, 4);
+		return uhash_poly_draw(&f->poly, 61, 8) ?:
+		       uhash_strongshift_draw(&f->narrow, 61, 4);
 	case TABULATION:
 		return uhash_tabulation_draw(&f->tab);
 	case SIPHASH:
@@ -474,7 +491,8 @@ static bool looks_universal(enum family family, u32 c, bool any_length)
 
 	for (trial = 0; trial < TRIALS && CHECK_OK(draw(family, f)); trial++) {
 		for (i = 0; i < count; i++)
-			collisions[i] += evaluate(family, f, pairs[i][0]) == evaluate(family, f, pairs[i][1]);
+			collisions[i] += evaluate(family, f, pairs[i][0]) ==
+					 evaluate(family, f, pairs[i][1]);
 		cond_resched();
 	}
 	for (i = 0; i < count; i++)

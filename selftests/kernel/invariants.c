@@ -9,7 +9,8 @@ struct tally {
 };
 
 /* The one chain that a key belongs in, and its hash there. */
-static const struct __uhash_line *home_of(struct uhash_dict_state *st, struct uhash_key key, u32 *hash)
+static const struct __uhash_line *home_of(struct uhash_dict_state *st, struct uhash_key key,
+					  u32 *hash)
 {
 	const struct uhash_dict_table *table = uhash_dict_root(st);
 	const struct __uhash_line *head;
@@ -68,8 +69,8 @@ static void check_chain(struct uhash_dict_state *st, const struct __uhash_line *
 
 		CHECK(!(meta & 0xff));
 		uhash_for_each_slot(slot, uhash_meta_used(meta)) {
-			check_entry(st, head, __uhash_line_slot(line, slot), uhash_meta_tag(meta, slot),
-				    tally);
+			check_entry(st, head, __uhash_line_slot(line, slot),
+				    uhash_meta_tag(meta, slot), tally);
 			if (line != head)
 				filter |= uhash_filter_bit(uhash_meta_tag(meta, slot));
 		}

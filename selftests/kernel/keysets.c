@@ -6,7 +6,8 @@
 #define SET_SIZE	2000
 #define LONG_KEY	5000
 
-static void check_multiples(void (*check)(struct text_item *, u32), struct text_item *items, u64 step)
+static void check_multiples(void (*check)(struct text_item *, u32), struct text_item *items,
+			    u64 step)
 {
 	u64 *numbers = TEST_NEW(u64, SET_SIZE);
 	u32 i;
@@ -18,7 +19,8 @@ static void check_multiples(void (*check)(struct text_item *, u32), struct text_
 	check(items, SET_SIZE);
 }
 
-static void check_last_byte(void (*check)(struct text_item *, u32), struct text_item *items, u32 len)
+static void check_last_byte(void (*check)(struct text_item *, u32), struct text_item *items,
+			    u32 len)
 {
 	u8 *bytes = test_alloc(256 * len);
 	u32 i;

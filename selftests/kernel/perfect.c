@@ -94,7 +94,8 @@ static void check_table(struct text_item *items, u32 n, u32 absent, const struct
 	CHECK_OK(text_table_build_array(&table, items, n - absent, NULL));
 	for (i = 0; i < n; i++) {
 		rcu_read_lock();
-		CHECK(text_table_lookup(&table, &items[i].key) == (i < n - absent ? &items[i] : NULL));
+		CHECK(text_table_lookup(&table, &items[i].key) ==
+		      (i < n - absent ? &items[i] : NULL));
 		rcu_read_unlock();
 	}
 	check_layout(table.base.state, opts);
@@ -177,7 +178,7 @@ static void awkward_keys(void)
 	for_awkward_keys(check_with_many_seeds);
 }
 
-/* Counters in every position of a fixed-size key, where the compact layout has its quick signature. */
+/* Counters in every position of a fixed-size key, for the quick signature. */
 static void check_counters(const struct uhash_params *params, u8 *keys, u32 at, u32 shift)
 {
 	u32 i, len = params->key_len;
@@ -437,7 +438,8 @@ static void read_whole_table(void *arg)
 	rcu_read_lock();
 	if (CHECK_EQ(item_table_lookup_batch(&s->table, s->keys, SWAP_KEYS, found), SWAP_KEYS))
 		for (i = 0; i < SWAP_KEYS; i++)
-			CHECK(found[i] == found[0] + i && item_table_lookup(&s->table, &s->keys[i]));
+			CHECK(found[i] == found[0] + i &&
+			      item_table_lookup(&s->table, &s->keys[i]));
 	rcu_read_unlock();
 	atomic_inc(&s->reads);
 }

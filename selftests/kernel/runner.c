@@ -169,8 +169,9 @@ void test_call(enum test_context context, void (*fn)(void *arg), void *arg)
 	init_completion(&call.done);
 	tasklet_setup(&call.tasklet, call_in_softirq);
 	init_irq_work(&call.irq_work, call_in_hardirq);
-	if (!CHECK_OK(smp_call_function_single(cpu < nr_cpu_ids ? cpu : cpumask_first(cpu_online_mask),
-					       raise_call, &call, true)))
+	if (cpu >= nr_cpu_ids)
+		cpu = cpumask_first(cpu_online_mask);
+	if (!CHECK_OK(smp_call_function_single(cpu, raise_call, &call, true)))
 		return;
 	wait_for_completion(&call.done);
 	if (context == TEST_HARDIRQ)

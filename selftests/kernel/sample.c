@@ -127,7 +127,8 @@ static void every_architecture_gives_the_same_sample(void)
 	if (!s)
 		return;
 	feed(s, 0, 10000);
-	check_same(digest_at(s, 0), (struct digest){ 0x8d9c42c1ab88bf87, 0x743f2d2ef4b79ffb, 7, 72 });
+	check_same(digest_at(s, 0),
+		   (struct digest){ 0x8d9c42c1ab88bf87, 0x743f2d2ef4b79ffb, 7, 72 });
 	numbers_destroy(s);
 }
 

@@ -40,7 +40,8 @@ static void failure_rate_at_a_small_n(void)
 
 				if (pattern)
 					key.word[0] = test_random();
-				seen |= BIT_ULL(uhash_sig64(&seed, &key, sizeof(key)) >> (64 - bits));
+				seen |= BIT_ULL(uhash_sig64(&seed, &key, sizeof(key)) >>
+						(64 - bits));
 			}
 			failures += hweight32(seen) + hweight32(seen >> 32) < 4;
 			cond_resched();
@@ -96,8 +97,8 @@ static void a_checked_draw_has_no_collision(void)
 			return;
 		memset(seen, 0, 65536 / 8);
 		for (i = 0; i < 256; i++)
-			CHECK(!__test_and_set_bit(uhash_sig64(&seed, keys[i].data, keys[i].len) >> 48,
-						  seen));
+			CHECK(!__test_and_set_bit(
+				uhash_sig64(&seed, keys[i].data, keys[i].len) >> 48, seen));
 	}
 }
 

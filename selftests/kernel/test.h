@@ -29,9 +29,10 @@ struct test_suite {
 
 /* A suite can have several parts, named NAME and NAME__PART. */
 #define TEST_SUITES(each)							\
-	each(hash) each(hash__family) each(dict) each(dict__size) each(dict__walk) each(torture)	\
-	each(faults) each(flood) each(perfect) each(perfect__theory)		\
-	each(dynperf) each(signature) each(sample) each(flat) each(api) each(fixture)
+	each(hash) each(hash__family) each(dict) each(dict__size)		\
+	each(dict__walk) each(torture) each(faults) each(flood) each(perfect)	\
+	each(perfect__theory) each(dynperf) each(signature) each(sample)	\
+	each(flat) each(api) each(fixture)
 
 #define TEST_DECLARE(name)	extern const struct test_suite name##_suite;
 TEST_SUITES(TEST_DECLARE)
@@ -49,7 +50,8 @@ void test_fail(const char *file, int line, const char *what, s64 got, s64 low, s
 void test_skip(const char *why);
 bool test_failed(void);
 
-static inline bool test_range(const char *file, int line, const char *what, s64 got, s64 low, s64 high)
+static inline bool test_range(const char *file, int line, const char *what, s64 got, s64 low,
+			      s64 high)
 {
 	if (likely(got >= low && got <= high))
 		return true;

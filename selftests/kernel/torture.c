@@ -14,7 +14,11 @@
 #define CONTESTED	4000
 #define ALIVE		0x600dc0de
 
-enum { FIRST_CHURN = STABLE, FIRST_TIDE = FIRST_CHURN + WRITERS * CHURN, OBJECTS = FIRST_TIDE + TIDE };
+enum {
+	FIRST_CHURN = STABLE,
+	FIRST_TIDE = FIRST_CHURN + WRITERS * CHURN,
+	OBJECTS = FIRST_TIDE + TIDE
+};
 
 struct object {
 	struct item item;
@@ -111,7 +115,8 @@ static void replace(struct arena *arena, u32 id)
 {
 	struct object *old = arena->objects[id], *object = new_object(arena, id);
 
-	if (object && CHECK_OK(uhash_dict_replace(&arena->dict, arena->params, &old->item, &object->item))) {
+	if (object &&
+	    CHECK_OK(uhash_dict_replace(&arena->dict, arena->params, &old->item, &object->item))) {
 		arena->objects[id] = object;
 		call_rcu(&old->rcu, bury);
 	}

@@ -20,7 +20,8 @@ static void make_key(u8 *key, u32 len, enum keys keys, u32 number)
 	u32 i;
 
 	for (i = 0; i < len; i += 8)
-		put_unaligned_le64(keys == RANDOM_KEYS ? bench_random() : 0x0101010101010101, key + i);
+		put_unaligned_le64(keys == RANDOM_KEYS ? bench_random() : 0x0101010101010101,
+				   key + i);
 	if (keys == CONSECUTIVE_KEYS)
 		put_unaligned_be32(number, key);
 	if (keys == CAPTURED_KEYS)
@@ -129,7 +130,8 @@ void theirs_settle(struct data *data)
 		flush_work(&data->rht.run_work);
 		table = rcu_dereference_protected(data->rht.tbl, true);
 		if (!rcu_access_pointer(table->future_tbl) && !table->nest &&
-		    !rht_grow_above_75(&data->rht, table) && !rht_shrink_below_30(&data->rht, table))
+		    !rht_grow_above_75(&data->rht, table) &&
+		    !rht_shrink_below_30(&data->rht, table))
 			return;
 		schedule_work(&data->rht.run_work);
 		flush_work(&data->rht.run_work);
@@ -146,7 +148,8 @@ void theirs_fill(void *arg)
 
 	theirs_create(data);
 	for (i = 0; i < data->n; i++) {
-		while (rhashtable_insert_fast(&data->rht, &data->objects[i]->node, data->shape->theirs))
+		while (rhashtable_insert_fast(&data->rht, &data->objects[i]->node,
+					      data->shape->theirs))
 			theirs_settle(data);
 		cond_resched();
 	}

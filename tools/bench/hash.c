@@ -52,8 +52,9 @@ void bench_hashes(void)
 
 		/* The length is no constant here, so this is other code than that timed. */
 		for (i = 0; i < KEYS; i++)
-			c.sum += (u64)__uhash_mix(__uhash_raw_any(&in->seed, in->keys[i], in->len)) *
-				 (CALLS / KEYS);
+			c.sum +=
+				(u64)__uhash_mix(__uhash_raw_any(&in->seed, in->keys[i], in->len)) *
+				(CALLS / KEYS);
 		BENCH_COMPARE(&c, { "uhash", SIZED(with_uhash, in) },
 			      { "jhash2", SIZED(with_jhash2, in), .own_sum = true },
 			      { "hsiphash", SIZED(with_hsiphash, in), .own_sum = true },

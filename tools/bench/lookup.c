@@ -16,7 +16,8 @@ static __always_inline void *ours_find(struct data *data, const struct shape *sh
 				 (struct uhash_key){ key, shape->ours.key_len });
 }
 
-static __always_inline void *theirs_find(struct data *data, const struct shape *shape, const u8 *key)
+static __always_inline void *theirs_find(struct data *data, const struct shape *shape,
+					 const u8 *key)
 {
 	return rhashtable_lookup(&data->rht, key, shape->theirs);
 }
@@ -63,7 +64,8 @@ static __always_inline u64 theirs_chase(struct data *data, const struct shape *s
 {
 	const u64 zero = data->zero;
 
-	return SUM_LOOKUPS(data, shape->ours.key_len, theirs_find(data, shape, key + (__sum & zero)));
+	return SUM_LOOKUPS(data, shape->ours.key_len,
+			   theirs_find(data, shape, key + (__sum & zero)));
 }
 FOR_BOTH_SIZES(theirs_chase)
 
@@ -76,7 +78,8 @@ static __always_inline u64 ours_batches(struct data *data, const struct shape *s
 	for (i = 0; i < QUERIES; i += BATCH) {
 		rcu_read_lock();
 		uhash_dict_lookup_batch(&data->dict, &shape->ours,
-					data->queries + i * shape->ours.key_len, BATCH, (void **)found);
+					data->queries + i * shape->ours.key_len, BATCH,
+					(void **)found);
 		for (j = 0; j < BATCH; j++)
 			if (found[j])
 				sum += found[j]->value;
@@ -117,7 +120,8 @@ static __always_inline void *lists_find(struct lists *lists, const u8 *key, u32 
 static __always_inline u64 lists_lookups(struct data *data, const struct shape *shape)
 {
 	static_assert(offsetof(struct object, value) == 0);
-	return SUM_LOOKUPS(data, shape->ours.key_len, lists_find(data->extra, key, shape->ours.key_len));
+	return SUM_LOOKUPS(data, shape->ours.key_len,
+			   lists_find(data->extra, key, shape->ours.key_len));
 }
 FOR_BOTH_SIZES(lists_lookups)
 
@@ -161,8 +165,8 @@ static u64 array_reads(void *arg)
 	const struct data *data = arg;
 	const struct array *array = data->extra;
 
-	return SUM_LOOKUPS(data, data->len,
-			   (void *)&array->words[__uhash_reduce(get_unaligned_le32(key), array->size)]);
+	return SUM_LOOKUPS(data, data->len, (void *)(array->words +
+			   __uhash_reduce(get_unaligned_le32(key), array->size)));
 }
 
 static void measure_floor(struct data *data)
@@ -192,7 +196,8 @@ static void measure_bytes(struct data *data, const char *name)
 			  "rhashtable", theirs * 1000 / data->n);
 }
 
-static void measure_pair(struct data *data, const char *name, u64 (*ours)(void *), u64 (*theirs)(void *))
+static void measure_pair(struct data *data, const char *name, u64 (*ours)(void *),
+			 u64 (*theirs)(void *))
 {
 	struct bench_case c = data_case(data, name);
 
@@ -222,8 +227,10 @@ static void standard_cells(void)
 		measure_trio(data, "dict_hit");
 		lists_destroy(data->extra);
 
-		measure_pair(data, "dict_batch", SIZED(ours_batches, data), SIZED(theirs_lookups, data));
-		measure_pair(data, "dict_chase", SIZED(ours_chase, data), SIZED(theirs_chase, data));
+		measure_pair(data, "dict_batch", SIZED(ours_batches, data),
+			     SIZED(theirs_lookups, data));
+		measure_pair(data, "dict_chase", SIZED(ours_chase, data),
+			     SIZED(theirs_chase, data));
 		measure_bytes(data, "dict_bytes");
 		measure_floor(data);
 		ours_destroy(data);
@@ -292,8 +299,9 @@ static u64 ours_texts(void *arg)
 {
 	struct data *data = arg;
 
-	return SUM_LOOKUPS(data, data->len, uhash_dict_lookup(&data->dict, &shape_text.ours,
-							      (struct uhash_key){ key, data->len }));
+	return SUM_LOOKUPS(data, data->len,
+			   uhash_dict_lookup(&data->dict, &shape_text.ours,
+					     (struct uhash_key){ key, data->len }));
 }
 
 static u64 theirs_texts(void *arg)
@@ -350,7 +358,8 @@ static void theirs_start_moving(void *arg)
 		table = rcu_dereference_protected(data->rht.tbl, true);
 		REQUIRE(!rhashtable_insert_fast(&data->rht, &data->objects[data->n]->node,
 						data->shape->theirs));
-		while (table == rcu_access_pointer(data->rht.tbl) && !rcu_access_pointer(table->future_tbl))
+		while (table == rcu_access_pointer(data->rht.tbl) &&
+		       !rcu_access_pointer(table->future_tbl))
 			usleep_range(1000, 2000);
 		if (table == rcu_access_pointer(data->rht.tbl))
 			return;

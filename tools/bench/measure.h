@@ -38,7 +38,8 @@ void bench_compare(const struct bench_case *c, const struct bench_side *sides, u
 	} while (0)
 
 /* Reports one row. The values are in thousandths of @unit. */
-void bench_row(const struct bench_case *c, const char *unit, u64 ours, const char *peer, u64 theirs);
+void bench_row(const struct bench_case *c, const char *unit, u64 ours, const char *peer,
+	       u64 theirs);
 u64 bench_median(u64 *values, u32 count);
 u64 bench_random(void);
 u32 bench_below(u32 bound);

@@ -43,7 +43,8 @@ static void perfect_cell(struct data *data)
 	if (bench_wanted("dynperf_hit")) {
 		REQUIRE(!uhash_dynperf_init(&data->dynperf, &data->shape->ours, NULL, NULL));
 		for (i = 0; i < data->n; i++)
-			REQUIRE(!uhash_dynperf_insert(&data->dynperf, &data->shape->ours, data->objects[i]));
+			REQUIRE(!uhash_dynperf_insert(&data->dynperf, &data->shape->ours,
+						      data->objects[i]));
 		measure(data, "dynperf_hit", true, SIZED(dynperf_lookups, data));
 		uhash_dynperf_destroy(&data->dynperf, NULL, NULL);
 	}
@@ -109,7 +110,8 @@ void bench_others(void)
 	struct data *data;
 	u32 i;
 
-	if (bench_wanted("perfect_hit") || bench_wanted("perfect_miss") || bench_wanted("dynperf_hit"))
+	if (bench_wanted("perfect_hit") || bench_wanted("perfect_miss") ||
+	    bench_wanted("dynperf_hit"))
 		for_each_cell(data, 0)
 			perfect_cell(data);
 	for (i = 0; i < ARRAY_SIZE(bench_sizes) && bench_wanted_any("flat_"); i++)

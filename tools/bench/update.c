@@ -20,12 +20,14 @@ static __always_inline void give_way(u32 i)
 		cond_resched();
 }
 
-static __always_inline int ours_add(struct data *data, const struct shape *shape, struct object *object)
+static __always_inline int ours_add(struct data *data, const struct shape *shape,
+				    struct object *object)
 {
 	return uhash_dict_insert(&data->dict, &shape->ours, object);
 }
 
-static __always_inline int ours_drop(struct data *data, const struct shape *shape, struct object *object)
+static __always_inline int ours_drop(struct data *data, const struct shape *shape,
+				     struct object *object)
 {
 	return uhash_dict_remove_obj(&data->dict, &shape->ours, object);
 }
@@ -125,7 +127,8 @@ static void aim_queries(struct data *data, u32 oldest)
 				rcu_read_unlock();					\
 			}								\
 			sum += side##_drop(data, shape, data->objects[oldest]);		\
-			sum += side##_add(data, shape, data->objects[on_ring(data, oldest + data->n)]); \
+			sum += side##_add(data, shape,					\
+					  data->objects[on_ring(data, oldest + data->n)]); \
 			oldest = on_ring(data, oldest + 1);				\
 			give_way(i);							\
 		}									\
@@ -170,7 +173,9 @@ static void measure_removes(struct data *data)
 
 static void measure_churn(struct data *data)
 {
-	struct bench_case c = { "dict_churn", data->len, data->n, GROUPS * (GROUP_LOOKUPS + 2), 0, 1, data };
+	struct bench_case c = {
+		"dict_churn", data->len, data->n, GROUPS * (GROUP_LOOKUPS + 2), 0, 1, data
+	};
 	struct churn churn = {};
 
 	data->extra = &churn;
@@ -225,7 +230,8 @@ static void measure_latency(void)
 	u64 results[2][2][3];
 
 	for (i = 0; i < 2 * 3; i++)
-		time_each_insert(data, i % 2, times, &results[0][i % 2][i / 2], &results[1][i % 2][i / 2]);
+		time_each_insert(data, i % 2, times, &results[0][i % 2][i / 2],
+				 &results[1][i % 2][i / 2]);
 	for (i = 0; i < 2; i++) {
 		struct bench_case c = data_case(data, names[i]);
 
@@ -246,7 +252,8 @@ void bench_updates(void)
 			struct bench_case c = whole_table_case(data, "dict_insert");
 
 			BENCH_COMPARE(&c,
-				      { "uhash", SIZED(ours_inserts, data), ours_create, ours_destroy },
+				      { "uhash", SIZED(ours_inserts, data), ours_create,
+					ours_destroy },
 				      { "rhashtable", SIZED(theirs_inserts, data), theirs_create,
 					theirs_destroy });
 			if (bench_wanted("dict_remove"))

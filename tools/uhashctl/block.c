@@ -113,7 +113,8 @@ int cmd_block_test(char **args)
 		if (err)
 			status = STATUS_NO;
 		if (options.json)
-			print_json_element(json_pack("{ss sb}", "address", address, "blocked", !err), i);
+			print_json_element(json_pack("{ss sb}", "address", address,
+						     "blocked", !err), i);
 		else
 			printf("%s: %s\n", address, err ? "not blocked" : "blocked");
 	}

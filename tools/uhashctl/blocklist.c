@@ -85,7 +85,8 @@ static int compare_prefixes(const void *a, const void *b)
 	return memcmp(a, b, sizeof(struct prefix));
 }
 
-static bool add(struct text *text, struct blocklist *list, size_t *room, const struct prefix *prefix)
+static bool add(struct text *text, struct blocklist *list, size_t *room,
+		const struct prefix *prefix)
 {
 	struct prefix *grown;
 

@@ -90,9 +90,9 @@ static json_t *flow_json(const struct flow *flow)
 {
 	json_t *value = flow_key_json(&flow->key);
 
-	json_object_update_new(value, must(json_pack("{sI sI sI}", "packets", (json_int_t)flow->packets,
-						     "bytes", (json_int_t)flow->bytes,
-						     "idle_ms", (json_int_t)flow->idle_ms)));
+	json_object_set_new(value, "packets", json_integer(flow->packets));
+	json_object_set_new(value, "bytes", json_integer(flow->bytes));
+	json_object_set_new(value, "idle_ms", json_integer(flow->idle_ms));
 	return value;
 }
 
@@ -163,9 +163,10 @@ static int print_summary(void)
 
 int cmd_flows(char **args)
 {
-	size_t count, top = options.top ? number_option("top", options.top, 1, UINT32_MAX) : SIZE_MAX;
+	size_t top = options.top ? number_option("top", options.top, 1, UINT32_MAX) : SIZE_MAX;
 	enum order order = parse_order(options.sort ?: "bytes");
 	struct flow *flows;
+	size_t count;
 
 	if (options.json && options.tsv)
 		die(STATUS_BAD_INPUT, "choose one of --json and --tsv");

@@ -83,8 +83,8 @@ static void thin_out(struct sample *sample, const struct sample *other)
 		const struct sampled_flow *flow = &sample->flows[i];
 
 		if (flow->level >= sample->level &&
-		    (!other || (other->count && bsearch(flow, other->flows, other->count, sizeof(*flow),
-							 compare_sampled_flows))))
+		    (!other || (other->count && bsearch(flow, other->flows, other->count,
+							sizeof(*flow), compare_sampled_flows))))
 			sample->flows[kept++] = *flow;
 	}
 	sample->count = kept;
@@ -242,7 +242,8 @@ static double parse_confidence(const char *text)
 /* Chebyshev's bound, solved for the mean, as in the kernel's uhash_sampler_estimate(). */
 int cmd_sample_estimate(char **args)
 {
-	double percent = parse_confidence(options.confidence ?: "95"), one_in = 100 / (100 - percent);
+	double percent = parse_confidence(options.confidence ?: "95");
+	double one_in = 100 / (100 - percent);
 	struct filter filter = parse_filter();
 	struct sample sample = combine(args, false);
 	json_int_t count = 0, low, high;
@@ -252,7 +253,8 @@ int cmd_sample_estimate(char **args)
 	for (i = 0; i < sample.count; i++)
 		count += passes(&filter, &sample.flows[i].key);
 	spread = sqrt(one_in * (count + one_in / 4));
-	low = sample.level ? fmax(count, floor(ldexp(count + one_in / 2 - spread, sample.level))) : count;
+	low = sample.level ? fmax(count, floor(ldexp(count + one_in / 2 - spread, sample.level))) :
+			     count;
 	high = sample.level ? ceil(ldexp(count + one_in / 2 + spread, sample.level)) : count;
 
 	if (options.json)

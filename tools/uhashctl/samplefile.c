@@ -104,7 +104,8 @@ bool sample_parse(struct text *text, struct sample *sample)
 		if (!parse_flow(text, line, sample))
 			return false;
 	}
-	sample->count = sort_unique(sample->flows, sample->count, sizeof(*grown), compare_sampled_flows);
+	sample->count =
+		sort_unique(sample->flows, sample->count, sizeof(*grown), compare_sampled_flows);
 	if (sample->count != count)
 		return text_fail(text, "%" PRIu64 " flows were announced, but %zu distinct ones follow",
 				 count, sample->count);
@@ -119,8 +120,8 @@ void sample_write(FILE *file, const struct sample *sample)
 	struct flow_names names;
 	size_t i;
 
-	fprintf(file, "uhash-sample %d\nseed_id %016" PRIx64 "\nlevel %u\nflows %zu\n", SAMPLE_VERSION,
-		sample->seed_id, sample->level, sample->count);
+	fprintf(file, "uhash-sample %d\nseed_id %016" PRIx64 "\nlevel %u\nflows %zu\n",
+		SAMPLE_VERSION, sample->seed_id, sample->level, sample->count);
 	for (i = 0; i < sample->count; i++) {
 		flow = &sample->flows[i];
 		name_flow(&flow->key, &names);

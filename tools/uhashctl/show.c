@@ -54,7 +54,8 @@ static json_t *read_histogram(const char *name)
 	}
 	free(path);
 	free(text);
-	return must(json_pack("{ss ss so}", "value", value_name, "count", count_name, "bins", bins));
+	return must(json_pack("{ss ss so}", "value", value_name, "count", count_name,
+			      "bins", bins));
 }
 
 static double number_at(const json_t *object, const char *field)
@@ -172,12 +173,20 @@ static json_t *problems_of(json_t *stats)
 	json_t *value, *problems = must(json_array());
 	const char *field;
 
-	json_object_foreach(stats, field, value)
-		if (over_limit(stats, field))
-			json_array_append_new(problems,
-					      json_pack("{ss sO sO}", "field", field, "measured", value,
-							"limit", companion(stats, field, "limit")));
+	json_object_foreach(stats, field, value) {
+		if (!over_limit(stats, field))
+			continue;
+		value = json_pack("{ss sO sO}", "field", field, "measured", value,
+				  "limit", companion(stats, field, "limit"));
+		json_array_append_new(problems, value);
+	}
 	return problems;
+}
+
+static json_t *verdict_json(const char *name, json_t *problems)
+{
+	return json_pack("{ss sb sO}", "name", name, "ok", !json_array_size(problems),
+			 "problems", problems);
 }
 
 static void print_verdict(const char *name, const json_t *problems)
@@ -188,7 +197,8 @@ static void print_verdict(const char *name, const json_t *problems)
 
 	printf("%s: %s%s%s", name, colour(ok ? GREEN : RED), ok ? "ok" : "FAIL", colour(PLAIN));
 	json_array_foreach(problems, i, problem) {
-		printf("%s %s ", i ? "," : "", json_string_value(json_object_get(problem, "field")));
+		printf("%s %s ", i ? "," : "",
+		       json_string_value(json_object_get(problem, "field")));
 		print_value(json_object_get(problem, "measured"), 0);
 		fputs(" is above ", stdout);
 		print_value(json_object_get(problem, "limit"), 0);
@@ -211,8 +221,7 @@ int cmd_check(char **args)
 		if (json_array_size(problems))
 			status = STATUS_NO;
 		if (options.json)
-			print_json_element(json_pack("{ss sb sO}", "name", name, "ok",
-						     !json_array_size(problems), "problems", problems), i);
+			print_json_element(verdict_json(name, problems), i);
 		else
 			print_verdict(name, problems);
 		json_decref(problems);

@@ -109,7 +109,8 @@ static __always_inline void *__uhash_line_slot(const struct __uhash_line *line, 
 /* The slot of the first tag in @match, whose bit number is already an offset. */
 static __always_inline void *__uhash_line_match(const struct __uhash_line *line, u64 match)
 {
-	size_t offset = ((size_t)__ffs64(match) - 7 - __UHASH_META_TAG_SHIFT) / (8 / sizeof(void *));
+	size_t offset =
+		((size_t)__ffs64(match) - 7 - __UHASH_META_TAG_SHIFT) / (8 / sizeof(void *));
 
 	return rcu_dereference_raw(*(void __rcu *const *)((const void *)line->slots + offset));
 }
@@ -124,8 +125,9 @@ static __always_inline u32 __uhash_dict_hash(const struct __uhash_dict_table *ta
 
 struct uhash_dict;
 
-void *__uhash_dict_lookup_slow(const struct uhash_dict *dict, const struct __uhash_dict_table *table,
-			       u32 hash, struct uhash_key key);
+void *__uhash_dict_lookup_slow(const struct uhash_dict *dict,
+			       const struct __uhash_dict_table *table, u32 hash,
+			       struct uhash_key key);
 
 /*
  * Settles a hit on the first matching tag, or a miss with none: 19 lookups in 20.

@@ -41,16 +41,22 @@ struct uhash_dynperf {
 	struct uhash_dynperf_state *state;
 };
 
-int __must_check uhash_dynperf_init(struct uhash_dynperf *dynperf, const struct uhash_params *params,
-				    const char *name, const struct uhash_opts *opts);
+int __must_check uhash_dynperf_init(struct uhash_dynperf *dynperf,
+				    const struct uhash_params *params, const char *name,
+				    const struct uhash_opts *opts);
 void uhash_dynperf_destroy(struct uhash_dynperf *dynperf, void (*free_fn)(void *obj, void *arg),
 			   void *arg);
-void * __must_check uhash_dynperf_get_or_insert(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj);
-int __must_check uhash_dynperf_replace(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *old, void *obj);
-void *uhash_dynperf_remove(struct uhash_dynperf *dynperf, const struct uhash_params *params, struct uhash_key key);
-int uhash_dynperf_remove_obj(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj);
+void * __must_check uhash_dynperf_get_or_insert(struct uhash_dynperf *dynperf,
+					       const struct uhash_params *params, void *obj);
+int __must_check uhash_dynperf_replace(struct uhash_dynperf *dynperf,
+				       const struct uhash_params *params, void *old, void *obj);
+void *uhash_dynperf_remove(struct uhash_dynperf *dynperf, const struct uhash_params *params,
+			   struct uhash_key key);
+int uhash_dynperf_remove_obj(struct uhash_dynperf *dynperf, const struct uhash_params *params,
+			     void *obj);
 u32 uhash_dynperf_count(const struct uhash_dynperf *dynperf);
-void uhash_dynperf_walk_start(struct uhash_dynperf *dynperf, struct uhash_walk *walk) __acquires(RCU);
+void uhash_dynperf_walk_start(struct uhash_dynperf *dynperf, struct uhash_walk *walk)
+	__acquires(RCU);
 void *uhash_dynperf_walk_next(struct uhash_walk *walk);
 
 static __always_inline const struct __uhash_dynperf_table *
@@ -65,7 +71,8 @@ static __always_inline u32 __uhash_dynperf_index(const struct __uhash_dynperf_ta
 }
 
 /* Multiply-shift, which is 2-universal. */
-static __always_inline u32 __uhash_dynperf_slot(const struct __uhash_dynperf_bucket *bucket, u64 sig)
+static __always_inline u32 __uhash_dynperf_slot(const struct __uhash_dynperf_bucket *bucket,
+						u64 sig)
 {
 	return bucket->multiplier * sig >> bucket->shift;
 }
@@ -73,7 +80,8 @@ static __always_inline u32 __uhash_dynperf_slot(const struct __uhash_dynperf_buc
 static __always_inline void *
 __uhash_dynperf_candidate(const struct __uhash_dynperf_bucket *bucket, u64 sig)
 {
-	return bucket ? rcu_dereference_raw(bucket->slots[__uhash_dynperf_slot(bucket, sig)]) : NULL;
+	return bucket ? rcu_dereference_raw(bucket->slots[__uhash_dynperf_slot(bucket, sig)]) :
+			NULL;
 }
 
 /**
@@ -116,7 +124,7 @@ uhash_dynperf_lookup_batch(const struct uhash_dynperf *dynperf, const struct uha
 			   const void *keys, u32 n, void **objs)
 {
 	const struct __uhash_dynperf_table *table = __uhash_dynperf_table(dynperf);
-	u32 from, step, i, found = 0;
+	u32 from, step, index, i, found = 0;
 	u64 sigs[__UHASH_BATCH];
 
 	/* Loads that no branch depends on overlap by themselves. */
@@ -126,7 +134,8 @@ uhash_dynperf_lookup_batch(const struct uhash_dynperf *dynperf, const struct uha
 			struct uhash_key key = __uhash_key_at(params, keys, from + i);
 
 			sigs[i] = uhash_sig64(&table->seed, key.data, key.len);
-			objs[i] = rcu_dereference_raw(table->buckets[__uhash_dynperf_index(table, sigs[i])]);
+			index = __uhash_dynperf_index(table, sigs[i]);
+			objs[i] = rcu_dereference_raw(table->buckets[index]);
 		}
 		for (i = 0; i < step; i++)
 			objs[i] = __uhash_dynperf_candidate(objs[i], sigs[i]);
@@ -144,7 +153,8 @@ uhash_dynperf_lookup_batch(const struct uhash_dynperf *dynperf, const struct uha
  * Context: Process context. May sleep. Expected amortised constant time.
  * Return: 0, -EEXIST if the key is present, or an error of uhash_dynperf_get_or_insert().
  */
-static inline int __must_check uhash_dynperf_insert(struct uhash_dynperf *dynperf, const struct uhash_params *params, void *obj)
+static inline int __must_check uhash_dynperf_insert(struct uhash_dynperf *dynperf,
+						    const struct uhash_params *params, void *obj)
 {
 	return __uhash_insert_result(uhash_dynperf_get_or_insert(dynperf, params, obj));
 }

@@ -72,8 +72,9 @@ struct __uhash_probe {
 	u8 tag;
 };
 
-static __always_inline struct __uhash_probe
-__uhash_probe_start(const struct uhash_flat *flat, const struct uhash_params *params, const void *key)
+static __always_inline struct __uhash_probe __uhash_probe_start(const struct uhash_flat *flat,
+								const struct uhash_params *params,
+								const void *key)
 {
 	u32 reduced = __uhash_raw(&flat->seed, key, params->key_len);
 	u32 hash = __uhash_tabulate(flat->tabulation, reduced);
@@ -205,7 +206,8 @@ __uhash_flat_add(struct uhash_flat *flat, const struct uhash_params *params, con
 {
 	void *entry;
 
-	if (unlikely(flat->count + flat->tombstones >= flat->room || flat->count == flat->capacity)) {
+	if (unlikely(flat->count + flat->tombstones >= flat->room ||
+		     flat->count == flat->capacity)) {
 		int err = __uhash_flat_make_room(flat, gfp);
 
 		if (err)
@@ -244,8 +246,9 @@ uhash_flat_lookup(const struct uhash_flat *flat, const struct uhash_params *para
 {
 	struct __uhash_probe at = __uhash_probe_start(flat, params, key);
 
-	return __uhash_flat_find(flat, params, key, &at) ? __uhash_flat_entry(flat, params, at.slot) :
-							   NULL;
+	if (!__uhash_flat_find(flat, params, key, &at))
+		return NULL;
+	return __uhash_flat_entry(flat, params, at.slot);
 }
 
 /**

@@ -59,8 +59,9 @@ struct uhash_index {
 	struct uhash_perfect base;
 };
 
-int __must_check uhash_perfect_init(struct uhash_perfect *perfect, const struct uhash_params *params,
-				    const char *name, const struct uhash_opts *opts);
+int __must_check uhash_perfect_init(struct uhash_perfect *perfect,
+				    const struct uhash_params *params, const char *name,
+				    const struct uhash_opts *opts);
 void uhash_perfect_destroy(struct uhash_perfect *perfect, void (*free_fn)(void *obj, void *arg),
 			   void *arg);
 int __must_check uhash_perfect_build(struct uhash_perfect *perfect, void *const *objs, u32 n,
@@ -123,7 +124,8 @@ static __always_inline u64 __uhash_quick_sig(const struct uhash_sig64_seed *seed
 }
 
 static __always_inline u64 __uhash_perfect_sig(const struct __uhash_perfect_table *table,
-					       const struct uhash_params *params, struct uhash_key key)
+					       const struct uhash_params *params,
+					       struct uhash_key key)
 {
 	if (!__uhash_has_quick_sig(params))
 		return uhash_sig64(&table->seed, key.data, key.len);
@@ -148,7 +150,8 @@ static __always_inline u32 __uhash_perfect_slot(const struct __uhash_perfect_tab
 {
 	if (unlikely(!table->pilots))
 		return __uhash_fks_slot(table, sig);
-	return __uhash_pilot_slot(sig, table->pilots[__uhash_perfect_bucket(sig, table->nr_buckets)],
+	return __uhash_pilot_slot(sig,
+				  table->pilots[__uhash_perfect_bucket(sig, table->nr_buckets)],
 				  table->nr_slots);
 }
 

@@ -69,8 +69,9 @@ struct uhash_estimate {
 	u32 sampled;
 };
 
-int __must_check uhash_sampler_init(struct uhash_sampler *sampler, const struct uhash_params *params,
-				    const char *name, const struct uhash_opts *opts);
+int __must_check uhash_sampler_init(struct uhash_sampler *sampler,
+				    const struct uhash_params *params, const char *name,
+				    const struct uhash_opts *opts);
 void uhash_sampler_destroy(struct uhash_sampler *sampler);
 void uhash_sampler_set_seed(struct uhash_sampler *sampler, const struct uhash_sampler_seed *seed);
 void uhash_sampler_clear(struct uhash_sampler *sampler);
@@ -79,7 +80,8 @@ struct uhash_sample * __must_check uhash_sampler_export(struct uhash_sampler *sa
 int __must_check uhash_sampler_import(struct uhash_sampler *sampler,
 				      const struct uhash_sample *sample);
 int __must_check uhash_sampler_merge(struct uhash_sampler *sampler, struct uhash_sampler *other);
-int __must_check uhash_sampler_intersect(struct uhash_sampler *sampler, struct uhash_sampler *other);
+int __must_check uhash_sampler_intersect(struct uhash_sampler *sampler,
+					 struct uhash_sampler *other);
 int __must_check uhash_sampler_estimate(struct uhash_sampler *sampler,
 					bool (*in_set)(const void *key, void *arg), void *arg,
 					u32 one_in, struct uhash_estimate *estimate);

@@ -63,7 +63,8 @@ u32 uhash_sig_bits(u32 n, u32 max_len);
  * Context: Any context.
  * Return: The signature, the same on every architecture.
  */
-static __always_inline u64 uhash_sig64(const struct uhash_sig64_seed *seed, const void *key, u32 len)
+static __always_inline u64 uhash_sig64(const struct uhash_sig64_seed *seed, const void *key,
+				       u32 len)
 {
 	u32 high = __uhash_raw(&seed->half[0], key, len);
 	u32 low = __uhash_raw(&seed->half[1], key, len);

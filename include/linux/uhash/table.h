@@ -170,7 +170,8 @@ static __always_inline u32 __uhash_verify_batch(const struct uhash_params *param
 	u32 i, found = 0;
 
 	for (i = 0; i < n; i++) {
-		if (objs[i] && __uhash_has_key(params, objs[i], __uhash_key_at(params, keys, from + i)))
+		if (objs[i] &&
+		    __uhash_has_key(params, objs[i], __uhash_key_at(params, keys, from + i)))
 			found++;
 		else
 			objs[i] = NULL;

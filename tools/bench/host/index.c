@@ -125,7 +125,8 @@ void bench_index(void)
 			measure_built(c);
 		c.name = "perfect_peak";
 		if (bench_wanted(c.name))
-			bench_row(&c, "bytes", peak_of_table(0), "fks_layout", peak_of_table(UHASH_F_FKS));
+			bench_row(&c, "bytes", peak_of_table(0), "fks_layout",
+				  peak_of_table(UHASH_F_FKS));
 		free(keys);
 	}
 }

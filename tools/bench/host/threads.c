@@ -35,7 +35,8 @@ static void *work(void *arg)
 
 		random = random * 1664525 + 1013904223;
 		if (writing) {
-			object = &objects[share->half * ENTRIES / 2 + __uhash_reduce(random, ENTRIES / 2)];
+			object = &objects[share->half * ENTRIES / 2 +
+					  __uhash_reduce(random, ENTRIES / 2)];
 			done += !object_dict_remove_obj(&dict, object);
 			done += !object_dict_insert(&dict, object);
 		} else {

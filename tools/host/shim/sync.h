@@ -26,7 +26,8 @@ typedef struct {
 #define atomic_dec(a)		((void)atomic_dec_return(a))
 #define atomic_dec_and_test(a)	(!atomic_dec_return(a))
 #define atomic_try_cmpxchg_relaxed(a, old, new) \
-	__atomic_compare_exchange_n(&(a)->counter, old, new, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED)
+	__atomic_compare_exchange_n(&(a)->counter, old, new, false, __ATOMIC_RELAXED, \
+				    __ATOMIC_RELAXED)
 
 /* A holder can be preempted here, so a waiter soon gives way. */
 static inline void bit_spin_lock(int bit, unsigned long *word)
