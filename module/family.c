@@ -52,7 +52,7 @@ static int draw_bytes(void *to, size_t size)
  * Return: 0, -EDOM if @prime is none, -ERANGE for other bad parameters, or
  * -ERESTARTSYS if a signal ended the wait.
  */
-int uhash_dot_draw(struct uhash_dot *f, u32 prime, u32 key_len, u32 digit_bits)
+int uhash_dot_draw(struct uhash_dot_seed *f, u32 prime, u32 key_len, u32 digit_bits)
 {
 	int err;
 	u32 i;
@@ -65,7 +65,9 @@ int uhash_dot_draw(struct uhash_dot *f, u32 prime, u32 key_len, u32 digit_bits)
 	err = uhash_random_wait();
 	if (err)
 		return err;
-	*f = (struct uhash_dot){ .prime = prime, .key_len = key_len, .digit_bits = digit_bits };
+	*f = (struct uhash_dot_seed){ .prime = prime,
+				      .key_len = key_len,
+				      .digit_bits = digit_bits };
 	for (i = 0; i < DIV_ROUND_UP(8 * key_len, digit_bits); i++)
 		f->a[i] = uhash_random_below(prime);
 	return 0;
@@ -83,13 +85,13 @@ EXPORT_SYMBOL_GPL(uhash_dot_draw);
  * Context: Process context. Sleeps until the random generator is ready.
  * Return: As for uhash_dot_draw(), or -EOPNOTSUPP for another modulus from 2^32 up.
  */
-int uhash_modprime_draw(struct uhash_modprime *f, u64 prime, u64 max_key, u32 range)
+int uhash_modprime_draw(struct uhash_modprime_seed *f, u64 prime, u64 max_key, u32 range)
 {
 	int err = prepare_affine(prime, max_key, range);
 
 	if (err)
 		return err;
-	*f = (struct uhash_modprime){
+	*f = (struct uhash_modprime_seed){
 		.prime = prime,
 		.a = uhash_random_below(prime),
 		.b = uhash_random_below(prime),
@@ -109,13 +111,13 @@ EXPORT_SYMBOL_GPL(uhash_modprime_draw);
  * Context: Process context. Sleeps until the random generator is ready.
  * Return: As for uhash_modprime_draw().
  */
-int uhash_fks84_draw(struct uhash_fks84 *f, u64 prime, u64 max_key, u32 range)
+int uhash_fks84_draw(struct uhash_fks84_seed *f, u64 prime, u64 max_key, u32 range)
 {
 	int err = prepare_affine(prime, max_key, range);
 
 	if (err)
 		return err;
-	*f = (struct uhash_fks84){
+	*f = (struct uhash_fks84_seed){
 		.prime = prime,
 		.k = 1 + uhash_random_below(prime - 1),
 		.range = range,
@@ -133,7 +135,7 @@ EXPORT_SYMBOL_GPL(uhash_fks84_draw);
  * Context: Process context. Sleeps until the random generator is ready.
  * Return: 0, -ERANGE, or -ERESTARTSYS if a signal ended the wait.
  */
-int uhash_mulshift_draw(struct uhash_mulshift *f, u32 key_bits, u32 out_bits)
+int uhash_mulshift_draw(struct uhash_mulshift_seed *f, u32 key_bits, u32 out_bits)
 {
 	int err;
 
@@ -158,7 +160,7 @@ EXPORT_SYMBOL_GPL(uhash_mulshift_draw);
  * Context: Process context. Sleeps until the random generator is ready.
  * Return: 0, -ERANGE, or -ERESTARTSYS if a signal ended the wait.
  */
-int uhash_strongshift_draw(struct uhash_strongshift *f, u32 key_bits, u32 out_bits)
+int uhash_strongshift_draw(struct uhash_strongshift_seed *f, u32 key_bits, u32 out_bits)
 {
 	int err;
 
@@ -180,7 +182,7 @@ EXPORT_SYMBOL_GPL(uhash_strongshift_draw);
  * Context: Process context. Sleeps until the random generator is ready.
  * Return: 0, -ERANGE, or -ERESTARTSYS if a signal ended the wait.
  */
-int uhash_pairshift_draw(struct uhash_pairshift *f, u32 words, u32 out_bits)
+int uhash_pairshift_draw(struct uhash_pairshift_seed *f, u32 words, u32 out_bits)
 {
 	int err;
 
@@ -205,7 +207,7 @@ EXPORT_SYMBOL_GPL(uhash_pairshift_draw);
  * Return: 0, -EDOM for another exponent, -ERANGE, or -ERESTARTSYS if a signal
  * ended the wait.
  */
-int uhash_poly_draw(struct uhash_poly *f, u32 exponent, u32 max_len)
+int uhash_poly_draw(struct uhash_poly_seed *f, u32 exponent, u32 max_len)
 {
 	u64 prime;
 	int err;
@@ -218,7 +220,7 @@ int uhash_poly_draw(struct uhash_poly *f, u32 exponent, u32 max_len)
 	err = uhash_random_wait();
 	if (err)
 		return err;
-	*f = (struct uhash_poly){ .point = uhash_random_below(prime), .exponent = exponent };
+	*f = (struct uhash_poly_seed){ .point = uhash_random_below(prime), .exponent = exponent };
 	return 0;
 }
 EXPORT_SYMBOL_GPL(uhash_poly_draw);
@@ -230,7 +232,7 @@ EXPORT_SYMBOL_GPL(uhash_poly_draw);
  * Context: Process context. Sleeps until the random generator is ready.
  * Return: 0, or -ERESTARTSYS if a signal ended the wait.
  */
-int uhash_tabulation_draw(struct uhash_tabulation *f)
+int uhash_tabulation_draw(struct uhash_tabulation_seed *f)
 {
 	return draw_bytes(f, sizeof(*f));
 }
@@ -243,7 +245,7 @@ EXPORT_SYMBOL_GPL(uhash_tabulation_draw);
  * Context: Process context. Sleeps until the random generator is ready.
  * Return: 0, or -ERESTARTSYS if a signal ended the wait.
  */
-int uhash_siphash_draw(struct uhash_siphash *f)
+int uhash_siphash_draw(struct uhash_siphash_seed *f)
 {
 	return draw_bytes(f, sizeof(*f));
 }

@@ -16,6 +16,17 @@
 /* Buckets by which the prefetch of keys leads the migration. */
 #define PREFETCH_AHEAD	4
 
+static __always_inline void copy_entry(const struct uhash_chain *dest, void *obj,
+				       struct uhash_stash *stash, struct uhash_chain *overlong)
+{
+	struct __uhash_line *room = uhash_chain_room(dest->head);
+
+	if (unlikely(uhash_line_full(room)) &&
+	    uhash_chain_lines(dest->head) >= UHASH_DICT_FORK_LINES)
+		*overlong = *dest;
+	uhash_chain_add(dest->head, room, __uhash_tag(dest->hash), obj, stash);
+}
+
 /*
  * @exclusive says that only this chain leads to the buckets it spreads over,
  * which then need no lock. That is so whenever the same hash is split further.
@@ -26,7 +37,7 @@ static struct uhash_chain copy_chain(struct uhash_dict_state *st, struct __uhash
 				     struct uhash_stash *stash)
 {
 	struct uhash_chain overlong = {};
-	struct __uhash_line *line, *room;
+	struct __uhash_line *line;
 	u32 slot;
 
 	uhash_for_each_line(line, head) {
@@ -36,17 +47,14 @@ static struct uhash_chain copy_chain(struct uhash_dict_state *st, struct __uhash
 			struct uhash_chain dest = { .table = to };
 
 			dest.hash = uhash_table_hash(to, key);
-			if (exclusive)
+			if (exclusive) {
 				dest.head = uhash_table_head(to, dest.hash);
-			else
+				copy_entry(&dest, obj, stash, &overlong);
+			} else {
 				uhash_chain_find(st, &dest, key, SINGLE_DEPTH_NESTING);
-			room = uhash_chain_room(dest.head);
-			if (unlikely(uhash_line_full(room)) &&
-			    uhash_chain_lines(dest.head) >= UHASH_DICT_FORK_LINES)
-				overlong = dest;
-			uhash_chain_add(dest.head, room, __uhash_tag(dest.hash), obj, stash);
-			if (!exclusive)
+				copy_entry(&dest, obj, stash, &overlong);
 				uhash_chain_unlock(st, dest.head);
+			}
 		}
 	}
 	return overlong;

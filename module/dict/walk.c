@@ -181,7 +181,7 @@ static bool reseeding(struct uhash_dict_state *st)
  * Returns with the RCU read lock held.
  * Return: Nothing; uhash_dict_walk_stop() reports any error.
  */
-void uhash_dict_walk_start(struct uhash_dict *dict, struct uhash_dict_walk *walk)
+void uhash_dict_walk_start(struct uhash_dict *dict, struct uhash_dict_walk *walk) __acquires(RCU)
 {
 	struct uhash_dict_state *st = dict->state;
 
@@ -226,7 +226,7 @@ EXPORT_SYMBOL_GPL(uhash_dict_walk_next);
  * Context: Process context. Releases the walk's RCU read lock.
  * Return: Nothing.
  */
-void uhash_dict_walk_pause(struct uhash_dict_walk *walk)
+void uhash_dict_walk_pause(struct uhash_dict_walk *walk) __releases(RCU)
 {
 	walk->last = NULL;
 	rcu_read_unlock();
@@ -240,7 +240,7 @@ EXPORT_SYMBOL_GPL(uhash_dict_walk_pause);
  * Context: Process context. Takes the RCU read lock.
  * Return: Nothing.
  */
-void uhash_dict_walk_resume(struct uhash_dict_walk *walk)
+void uhash_dict_walk_resume(struct uhash_dict_walk *walk) __acquires(RCU)
 {
 	rcu_read_lock();
 }
@@ -255,7 +255,7 @@ EXPORT_SYMBOL_GPL(uhash_dict_walk_resume);
  * early, without repeating an entry: -ESTALE if a reseed overtook it, or
  * -ENOMEM if it could not start because a reseed is waiting for memory.
  */
-int uhash_dict_walk_stop(struct uhash_dict_walk *walk)
+int uhash_dict_walk_stop(struct uhash_dict_walk *walk) __releases(RCU)
 {
 	struct uhash_dict_state *st = walk->dict->state;
 

@@ -22,6 +22,7 @@
  * Return: Nothing.
  */
 void uhash_dynperf_walk_start(struct uhash_dynperf *dynperf, struct uhash_walk *walk)
+	__acquires(RCU)
 {
 	rcu_read_lock();
 	*walk = (struct uhash_walk){

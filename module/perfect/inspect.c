@@ -17,6 +17,7 @@
  * Return: Nothing.
  */
 void uhash_perfect_walk_start(struct uhash_perfect *perfect, struct uhash_walk *walk)
+	__acquires(RCU)
 {
 	rcu_read_lock();
 	*walk = (struct uhash_walk){

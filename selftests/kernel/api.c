@@ -385,15 +385,15 @@ static void generic_flat_table_and_sampler(void)
 
 struct functions {
 	struct uhash_seed seed;
-	struct uhash_dot dot;
-	struct uhash_modprime modprime;
-	struct uhash_fks84 fks84;
-	struct uhash_mulshift mulshift;
-	struct uhash_strongshift strongshift;
-	struct uhash_pairshift pairshift;
-	struct uhash_poly poly;
-	struct uhash_tabulation tabulation;
-	struct uhash_siphash siphash;
+	struct uhash_dot_seed dot;
+	struct uhash_modprime_seed modprime;
+	struct uhash_fks84_seed fks84;
+	struct uhash_mulshift_seed mulshift;
+	struct uhash_strongshift_seed strongshift;
+	struct uhash_pairshift_seed pairshift;
+	struct uhash_poly_seed poly;
+	struct uhash_tabulation_seed tabulation;
+	struct uhash_siphash_seed siphash;
 	struct uhash_sig64_seed sig64;
 	struct uhash_sig128_seed sig128;
 };
@@ -402,7 +402,7 @@ static void families_and_signatures(void)
 {
 	struct functions *f = TEST_NEW(struct functions, 1);
 	const u32 words[] = { 1, 2 }, again[] = { 1, 2 };
-	struct uhash_sig128 sig;
+	struct uhash_sig128_value sig;
 
 	CHECK_OK(uhash_seed_draw(&f->seed)					 ?:
 		 uhash_dot_draw(&f->dot, 257, 8, 8)			 ?:

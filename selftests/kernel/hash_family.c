@@ -9,13 +9,13 @@
 
 static void bad_parameters_are_refused(void)
 {
-	struct uhash_dot *dot = TEST_NEW(struct uhash_dot, 1);
-	struct uhash_strongshift strong;
-	struct uhash_pairshift pair;
-	struct uhash_modprime mod;
-	struct uhash_mulshift mul;
-	struct uhash_fks84 fks;
-	struct uhash_poly poly;
+	struct uhash_dot_seed *dot = TEST_NEW(struct uhash_dot_seed, 1);
+	struct uhash_strongshift_seed strong;
+	struct uhash_pairshift_seed pair;
+	struct uhash_modprime_seed mod;
+	struct uhash_mulshift_seed mul;
+	struct uhash_fks84_seed fks;
+	struct uhash_poly_seed poly;
 
 	CHECK_EQ(uhash_dot_draw(dot, 256, 4, 8), -EDOM);
 	CHECK_EQ(uhash_dot_draw(dot, 65521U * 65521, 4, 8), -EDOM);
@@ -73,7 +73,7 @@ static u64 digit_at(const u8 *key, u32 len, u32 bit, u32 width)
 	return digit;
 }
 
-static void check_dot(struct uhash_dot *f, const u8 *key)
+static void check_dot(struct uhash_dot_seed *f, const u8 *key)
 {
 	static const u32 shapes[][3] = { { 2, 8, 1 }, { 257, 64, 8 }, { 65537, 5, 16 },
 					 { PRIME32, 248, 31 }, { PRIME32, 1, 31 }, { 11, 7, 3 } };
@@ -97,8 +97,8 @@ static void check_modular(void)
 	static const u64 primes[] = { 2, 31, PRIME32, UHASH_PRIME61 };
 	u64 p = primes[test_below(4)], key = edge(p - 1);
 	u32 range = 1 + edge(min_t(u64, p, U32_MAX) - 1);
-	struct uhash_modprime mod;
-	struct uhash_fks84 fks;
+	struct uhash_modprime_seed mod;
+	struct uhash_fks84_seed fks;
 
 	if (!CHECK_OK(uhash_modprime_draw(&mod, p, p - 1, range)) ||
 	    !CHECK_OK(uhash_fks84_draw(&fks, p, p - 1, range)))
@@ -116,8 +116,8 @@ static void check_shifts(void)
 {
 	u32 width = 1 + edge(63), out = 1 + edge(width - 1), strong_out = 1 + edge(64 - width);
 	u64 key = edge(U64_MAX >> (64 - width));
-	struct uhash_strongshift strong;
-	struct uhash_mulshift mul;
+	struct uhash_strongshift_seed strong;
+	struct uhash_mulshift_seed mul;
 
 	if (!CHECK_OK(uhash_mulshift_draw(&mul, width, out)) ||
 	    !CHECK_OK(uhash_strongshift_draw(&strong, width, strong_out)))
@@ -133,7 +133,7 @@ static void check_shifts(void)
 static void check_pairs(void)
 {
 	u32 key[UHASH_PAIR_MAX_WORDS + 1], words = 1 + edge(15), out = 1 + edge(31), i;
-	struct uhash_pairshift f;
+	struct uhash_pairshift_seed f;
 	u64 sum;
 
 	if (!CHECK_OK(uhash_pairshift_draw(&f, words, out)))
@@ -152,7 +152,7 @@ static void check_poly(const u8 *key)
 	u32 exponent = exponents[test_below(7)], width = (exponent - 1) / 8 * 8;
 	u32 len = test_below(40);
 	u64 p = BIT_ULL(exponent) - 1, value = len;
-	struct uhash_poly f;
+	struct uhash_poly_seed f;
 	u32 bit;
 
 	if (!CHECK_OK(uhash_poly_draw(&f, exponent, len)) || !CHECK(f.point < p))
@@ -166,9 +166,9 @@ static void check_poly(const u8 *key)
 static void arithmetic_at_the_edges(void)
 {
 	/* The key 00..0f and the message 00..0e, from the SipHash paper. */
-	const struct uhash_siphash sip = { { { 0x0706050403020100, 0x0f0e0d0c0b0a0908 } } };
-	struct uhash_tabulation *tab = TEST_NEW(struct uhash_tabulation, 1);
-	struct uhash_dot *dot = TEST_NEW(struct uhash_dot, 1);
+	const struct uhash_siphash_seed sip = { { { 0x0706050403020100, 0x0f0e0d0c0b0a0908 } } };
+	struct uhash_tabulation_seed *tab = TEST_NEW(struct uhash_tabulation_seed, 1);
+	struct uhash_dot_seed *dot = TEST_NEW(struct uhash_dot_seed, 1);
 	u8 *key = test_alloc(256);
 	u32 round, i, sum;
 
@@ -196,7 +196,7 @@ static void arithmetic_at_the_edges(void)
 /* Over all prime^digits members, exactly one in prime makes the two keys collide. */
 static void count_dot(u32 prime, u32 len, u32 digit_bits, const u8 *x, const u8 *y)
 {
-	struct uhash_dot *f = TEST_NEW(struct uhash_dot, 1);
+	struct uhash_dot_seed *f = TEST_NEW(struct uhash_dot_seed, 1);
 	u32 i, digits = 8 * len / digit_bits;
 	u64 members = 0, collisions = 0;
 
@@ -231,8 +231,8 @@ static void dot_product_exhaustively(void)
 
 static void modular_families_exhaustively(void)
 {
-	struct uhash_modprime mod;
-	struct uhash_fks84 fks;
+	struct uhash_modprime_seed mod;
+	struct uhash_fks84_seed fks;
 	u32 x, y, i;
 
 	if (!CHECK_OK(uhash_modprime_draw(&mod, 31, 30, 6)) ||
@@ -259,7 +259,7 @@ static void modular_families_exhaustively(void)
 /* 6-bit keys to 3 bits. Some pair must reach the bound of 2/m, which shows that it is tight. */
 static void multiply_shift_exhaustively(void)
 {
-	struct uhash_mulshift f;
+	struct uhash_mulshift_seed f;
 	u32 x, y, a, worst = 0;
 
 	if (!CHECK_OK(uhash_mulshift_draw(&f, 6, 3)))
@@ -281,8 +281,8 @@ static void multiply_shift_exhaustively(void)
 /* Small arithmetic is that of the top bits. All 16 pairs of 2-bit values must be equally common. */
 static void strong_families_exhaustively(void)
 {
-	struct uhash_strongshift strong;
-	struct uhash_pairshift pair;
+	struct uhash_strongshift_seed strong;
+	struct uhash_pairshift_seed pair;
 	u32 x, y, member, i;
 
 	if (!CHECK_OK(uhash_strongshift_draw(&strong, 4, 2)) ||
@@ -315,7 +315,7 @@ static void strong_families_exhaustively(void)
 
 static u32 count_roots(const void *x, u32 x_len, const void *y, u32 y_len)
 {
-	struct uhash_poly f = { .exponent = 13 };
+	struct uhash_poly_seed f = { .exponent = 13 };
 	u32 collisions = 0;
 
 	for (; f.point < 8191; f.point++)
@@ -344,7 +344,7 @@ static void polynomial_exhaustively(void)
 static void tabulation_exhaustively(void)
 {
 	static const u64 keys[] = { 0, 1, 1ULL << 56, 1ULL << 56 | 1 };
-	struct uhash_tabulation *f = TEST_NEW(struct uhash_tabulation, 1);
+	struct uhash_tabulation_seed *f = TEST_NEW(struct uhash_tabulation_seed, 1);
 	u32 counts[16] = {}, member, values, i;
 
 	for (member = 0; member < 16; member++) {
@@ -383,18 +383,18 @@ enum family {
 
 union function {
 	struct uhash_seed seed;
-	struct uhash_dot dot;
-	struct uhash_modprime mod;
-	struct uhash_fks84 fks;
-	struct uhash_mulshift mul;
-	struct uhash_strongshift strong;
-	struct uhash_pairshift pair;
+	struct uhash_dot_seed dot;
+	struct uhash_modprime_seed mod;
+	struct uhash_fks84_seed fks;
+	struct uhash_mulshift_seed mul;
+	struct uhash_strongshift_seed strong;
+	struct uhash_pairshift_seed pair;
 	struct {
-		struct uhash_poly poly;
-		struct uhash_strongshift narrow;
+		struct uhash_poly_seed poly;
+		struct uhash_strongshift_seed narrow;
 	};
-	struct uhash_tabulation tab;
-	struct uhash_siphash sip;
+	struct uhash_tabulation_seed tab;
+	struct uhash_siphash_seed sip;
 };
 
 static int draw(enum family family, union function *f)
@@ -530,7 +530,7 @@ static void the_same_test_catches_bad_families(void)
 static void draws_are_uniform(void)
 {
 	const u32 prime = 2863311551U;
-	struct uhash_dot *f = TEST_NEW(struct uhash_dot, 1);
+	struct uhash_dot_seed *f = TEST_NEW(struct uhash_dot_seed, 1);
 	u32 round, i, low = 0;
 
 	for (round = 0; round < 64 && CHECK_OK(uhash_dot_draw(f, prime, 64, 8)); round++)

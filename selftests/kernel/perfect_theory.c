@@ -16,7 +16,7 @@ static void the_worked_example(void)
 	u64 grouped[] = { 15, 4, 2, 5, 18, 30 };
 	u32 i, starts[7] = {}, used = 0;
 	struct uhash_keyset set = { .n = 6, .nr_buckets = 6, .starts = starts, .grouped = grouped };
-	struct uhash_fks84 level1, level2;
+	struct uhash_fks84_seed level1, level2;
 	unsigned long taken = 0;
 
 	if (!CHECK_OK(uhash_fks84_draw(&level1, 31, 30, 6)) ||

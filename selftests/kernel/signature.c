@@ -61,7 +61,7 @@ static void all_128_bits_vary(void)
 
 	for (trial = 0; trial < 2000 && CHECK_OK(uhash_sig128_draw(seed)); trial++) {
 		u32 len = 1 + trial % 299;
-		struct uhash_sig128 a = uhash_sig128(seed, key, len), b;
+		struct uhash_sig128_value a = uhash_sig128(seed, key, len), b;
 
 		key[len - 1] ^= trial % 2;
 		b = uhash_sig128(seed, key, len - !(trial % 2));

@@ -6,7 +6,19 @@
 #ifndef _LINUX_UHASH_COMPAT_H
 #define _LINUX_UHASH_COMPAT_H
 
+#ifdef __has_include
 #if __has_include(<linux/unaligned.h>)
+#define __UHASH_LINUX_UNALIGNED
+#endif
+#else
+/* Only sparse gets here. */
+#include <linux/version.h>
+#if LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL >= 612
+#define __UHASH_LINUX_UNALIGNED
+#endif
+#endif
+
+#ifdef __UHASH_LINUX_UNALIGNED
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>

@@ -19,13 +19,13 @@
 #define UHASH_PAIR_MAX_WORDS	16
 
 /**
- * struct uhash_dot - A dot product modulo a prime.
+ * struct uhash_dot_seed - A dot product modulo a prime.
  * @prime: The modulus.
  * @key_len: The keys' length in bytes.
  * @digit_bits: The width of the digits that a key is cut into.
  * @a: A coefficient below @prime for each digit.
  */
-struct uhash_dot {
+struct uhash_dot_seed {
 	u32 prime;
 	u32 key_len;
 	u32 digit_bits;
@@ -33,13 +33,13 @@ struct uhash_dot {
 };
 
 /**
- * struct uhash_modprime - A multiply-mod-prime function.
+ * struct uhash_modprime_seed - A multiply-mod-prime function.
  * @prime: The modulus.
  * @a: The multiplier, below @prime.
  * @b: The addend, below @prime.
  * @range: The number of values.
  */
-struct uhash_modprime {
+struct uhash_modprime_seed {
 	u64 prime;
 	u64 a;
 	u64 b;
@@ -47,47 +47,47 @@ struct uhash_modprime {
 };
 
 /**
- * struct uhash_fks84 - A function of Fredman, Komlos and Szemeredi's family.
+ * struct uhash_fks84_seed - A function of Fredman, Komlos and Szemeredi's family.
  * @prime: The modulus.
  * @k: The multiplier, from 1 to @prime - 1.
  * @range: The number of values.
  */
-struct uhash_fks84 {
+struct uhash_fks84_seed {
 	u64 prime;
 	u64 k;
 	u32 range;
 };
 
 /**
- * struct uhash_mulshift - A multiply-shift function.
+ * struct uhash_mulshift_seed - A multiply-shift function.
  * @a: The odd multiplier, moved to the top of the word.
  * @shift: 64 less the output's width.
  */
-struct uhash_mulshift {
+struct uhash_mulshift_seed {
 	u64 a;
 	u32 shift;
 };
 
 /**
- * struct uhash_strongshift - A strong multiply-shift function, in 64-bit arithmetic.
+ * struct uhash_strongshift_seed - A strong multiply-shift function, in 64-bit arithmetic.
  * @a: The multiplier.
  * @b: The addend.
  * @shift: 64 less the output's width.
  */
-struct uhash_strongshift {
+struct uhash_strongshift_seed {
 	u64 a;
 	u64 b;
 	u32 shift;
 };
 
 /**
- * struct uhash_pairshift - A pair-multiply-shift function.
+ * struct uhash_pairshift_seed - A pair-multiply-shift function.
  * @a: A value for each word.
  * @b: The addend.
  * @words: The keys' length in 32-bit words.
  * @shift: 64 less the output's width.
  */
-struct uhash_pairshift {
+struct uhash_pairshift_seed {
 	u64 a[UHASH_PAIR_MAX_WORDS];
 	u64 b;
 	u32 words;
@@ -95,40 +95,42 @@ struct uhash_pairshift {
 };
 
 /**
- * struct uhash_poly - Polynomial evaluation modulo a Mersenne prime.
+ * struct uhash_poly_seed - Polynomial evaluation modulo a Mersenne prime.
  * @point: Where the key's polynomial is evaluated; below the prime.
  * @exponent: The prime is 2^@exponent - 1.
  */
-struct uhash_poly {
+struct uhash_poly_seed {
 	u64 point;
 	u32 exponent;
 };
 
 /**
- * struct uhash_tabulation - A simple tabulation function. It takes 8 KiB.
+ * struct uhash_tabulation_seed - A simple tabulation function. It takes 8 KiB.
  * @table: A value for each byte of the key, least significant first.
  */
-struct uhash_tabulation {
+struct uhash_tabulation_seed {
 	u32 table[8][256];
 };
 
 /**
- * struct uhash_siphash - The kernel's SipHash-2-4 with a key.
+ * struct uhash_siphash_seed - The kernel's SipHash-2-4 with a key.
  * @key: The key.
  */
-struct uhash_siphash {
+struct uhash_siphash_seed {
 	siphash_key_t key;
 };
 
-int __must_check uhash_dot_draw(struct uhash_dot *f, u32 prime, u32 key_len, u32 digit_bits);
-int __must_check uhash_modprime_draw(struct uhash_modprime *f, u64 prime, u64 max_key, u32 range);
-int __must_check uhash_fks84_draw(struct uhash_fks84 *f, u64 prime, u64 max_key, u32 range);
-int __must_check uhash_mulshift_draw(struct uhash_mulshift *f, u32 key_bits, u32 out_bits);
-int __must_check uhash_strongshift_draw(struct uhash_strongshift *f, u32 key_bits, u32 out_bits);
-int __must_check uhash_pairshift_draw(struct uhash_pairshift *f, u32 words, u32 out_bits);
-int __must_check uhash_poly_draw(struct uhash_poly *f, u32 exponent, u32 max_len);
-int __must_check uhash_tabulation_draw(struct uhash_tabulation *f);
-int __must_check uhash_siphash_draw(struct uhash_siphash *f);
+int __must_check uhash_dot_draw(struct uhash_dot_seed *f, u32 prime, u32 key_len, u32 digit_bits);
+int __must_check uhash_modprime_draw(struct uhash_modprime_seed *f, u64 prime, u64 max_key,
+				     u32 range);
+int __must_check uhash_fks84_draw(struct uhash_fks84_seed *f, u64 prime, u64 max_key, u32 range);
+int __must_check uhash_mulshift_draw(struct uhash_mulshift_seed *f, u32 key_bits, u32 out_bits);
+int __must_check uhash_strongshift_draw(struct uhash_strongshift_seed *f, u32 key_bits,
+					u32 out_bits);
+int __must_check uhash_pairshift_draw(struct uhash_pairshift_seed *f, u32 words, u32 out_bits);
+int __must_check uhash_poly_draw(struct uhash_poly_seed *f, u32 exponent, u32 max_len);
+int __must_check uhash_tabulation_draw(struct uhash_tabulation_seed *f);
+int __must_check uhash_siphash_draw(struct uhash_siphash_seed *f);
 
 /**
  * uhash_dot() - Evaluate a dot product.
@@ -141,7 +143,7 @@ int __must_check uhash_siphash_draw(struct uhash_siphash *f);
  * Context: Any context.
  * Return: The sum of each digit times its coefficient, modulo the prime.
  */
-static inline u32 uhash_dot(const struct uhash_dot *f, const void *key)
+static inline u32 uhash_dot(const struct uhash_dot_seed *f, const void *key)
 {
 	const u8 *p = key, *end = p + f->key_len;
 	const u32 *a = f->a;
@@ -178,7 +180,7 @@ static inline u32 __uhash_affine(u64 a, u64 x, u64 b, u64 prime, u32 range)
  * Context: Any context.
  * Return: ((a * key + b) mod prime) mod range.
  */
-static inline u32 uhash_modprime(const struct uhash_modprime *f, u64 key)
+static inline u32 uhash_modprime(const struct uhash_modprime_seed *f, u64 key)
 {
 	return __uhash_affine(f->a, key, f->b, f->prime, f->range);
 }
@@ -193,7 +195,7 @@ static inline u32 uhash_modprime(const struct uhash_modprime *f, u64 key)
  * Context: Any context.
  * Return: (k * key mod prime) mod range.
  */
-static inline u32 uhash_fks84(const struct uhash_fks84 *f, u64 key)
+static inline u32 uhash_fks84(const struct uhash_fks84_seed *f, u64 key)
 {
 	return __uhash_affine(f->k, key, 0, f->prime, f->range);
 }
@@ -209,7 +211,7 @@ static inline u32 uhash_fks84(const struct uhash_fks84 *f, u64 key)
  * Context: Any context.
  * Return: The top bits of the product, taken at the key's width.
  */
-static inline u64 uhash_mulshift(const struct uhash_mulshift *f, u64 key)
+static inline u64 uhash_mulshift(const struct uhash_mulshift_seed *f, u64 key)
 {
 	return f->a * key >> f->shift;
 }
@@ -224,7 +226,7 @@ static inline u64 uhash_mulshift(const struct uhash_mulshift *f, u64 key)
  * Context: Any context.
  * Return: The top bits of (a * key + b) mod 2^64.
  */
-static inline u64 uhash_strongshift(const struct uhash_strongshift *f, u64 key)
+static inline u64 uhash_strongshift(const struct uhash_strongshift_seed *f, u64 key)
 {
 	return (f->a * key + f->b) >> f->shift;
 }
@@ -239,7 +241,7 @@ static inline u64 uhash_strongshift(const struct uhash_strongshift *f, u64 key)
  * Context: Any context.
  * Return: The top bits of b + the sum of (a[2i] + key[2i+1]) * (a[2i+1] + key[2i]).
  */
-static inline u32 uhash_pairshift(const struct uhash_pairshift *f, const u32 *key)
+static inline u32 uhash_pairshift(const struct uhash_pairshift_seed *f, const u32 *key)
 {
 	u64 sum = f->b;
 	u32 i;
@@ -264,7 +266,7 @@ static inline u32 uhash_pairshift(const struct uhash_pairshift *f, const u32 *ke
  * Context: Any context.
  * Return: The polynomial's value modulo the prime.
  */
-static inline u64 uhash_poly(const struct uhash_poly *f, const void *key, u32 len)
+static inline u64 uhash_poly(const struct uhash_poly_seed *f, const void *key, u32 len)
 {
 	u32 i, step, width = (f->exponent - 1) / 8;
 	u64 digit, value = len;
@@ -301,7 +303,7 @@ static __always_inline u32 __uhash_tabulate(const u32 (*table)[256], u32 key)
  * Context: Any context.
  * Return: The XOR of a table entry for each byte.
  */
-static inline u32 uhash_tabulation(const struct uhash_tabulation *f, u64 key)
+static inline u32 uhash_tabulation(const struct uhash_tabulation_seed *f, u64 key)
 {
 	return __uhash_tabulate(f->table, key) ^ __uhash_tabulate(f->table + 4, key >> 32);
 }
@@ -318,7 +320,7 @@ static inline u32 uhash_tabulation(const struct uhash_tabulation *f, u64 key)
  * Context: Any context.
  * Return: The hash value.
  */
-static inline u64 uhash_siphash(const struct uhash_siphash *f, const void *key, u32 len)
+static inline u64 uhash_siphash(const struct uhash_siphash_seed *f, const void *key, u32 len)
 {
 	return siphash(key, len, &f->key);
 }

@@ -30,11 +30,11 @@ struct uhash_sig128_seed {
 };
 
 /**
- * struct uhash_sig128 - A 128-bit signature.
+ * struct uhash_sig128_value - A 128-bit signature.
  * @high: One half.
  * @low: The other.
  */
-struct uhash_sig128 {
+struct uhash_sig128_value {
 	u64 high;
 	u64 low;
 };
@@ -84,10 +84,10 @@ static __always_inline u64 uhash_sig64(const struct uhash_sig64_seed *seed, cons
  * Context: Any context.
  * Return: The signature, the same on every architecture.
  */
-static __always_inline struct uhash_sig128
+static __always_inline struct uhash_sig128_value
 uhash_sig128(const struct uhash_sig128_seed *seed, const void *key, u32 len)
 {
-	return (struct uhash_sig128){
+	return (struct uhash_sig128_value){
 		.high = uhash_sig64(&seed->half[0], key, len),
 		.low = uhash_sig64(&seed->half[1], key, len),
 	};
