@@ -6,6 +6,41 @@
 #include "../main.h"
 #include "dynperf.h"
 
+#define RENEW_RETRY	(2 * HZ)
+
+/* A rebuild that is due, but can be put off. */
+static void renew(struct uhash_dynperf_state *st)
+{
+	struct uhash_dynperf_table *table = uhash_dynperf_current(st);
+	int err = uhash_dynperf_rebuild(st, NULL, false);
+
+	/*
+	 * A walk that removes what it meets leaves the rest too crowded for a small
+	 * table with the same seed. A new seed would end that walk, so wait for it.
+	 */
+	if (err == -EAGAIN && !READ_ONCE(st->walked))
+		err = uhash_dynperf_rebuild(st, NULL, true);
+	WRITE_ONCE(st->walked, false);
+	if (!err)
+		return;
+	/* Enough updates, or removals, or time, to pay for the next attempt. */
+	table->updates_left = table->hot.nr_buckets / 16 + 1;
+	table->built_for = st->count;
+	table->overdue = true;
+	mod_delayed_work(uhash_wq, &st->renew_work, RENEW_RETRY);
+}
+
+static void renew_work(struct work_struct *work)
+{
+	struct uhash_dynperf_state *st =
+		container_of(to_delayed_work(work), typeof(*st), renew_work);
+
+	mutex_lock(&st->mutex);
+	if (uhash_dynperf_current(st)->overdue)
+		renew(st);
+	mutex_unlock(&st->mutex);
+}
+
 static void reseed_work(struct work_struct *work)
 {
 	struct uhash_dynperf_state *st = container_of(work, typeof(*st), reseed_work);
@@ -62,6 +97,7 @@ int uhash_dynperf_init(struct uhash_dynperf *dynperf, const struct uhash_params 
 	st->dynperf = dynperf;
 	st->params = *params;
 	mutex_init(&st->mutex);
+	INIT_DELAYED_WORK(&st->renew_work, renew_work);
 	INIT_WORK(&st->reseed_work, reseed_work);
 
 	mutex_lock(&st->mutex);
@@ -100,6 +136,7 @@ void uhash_dynperf_destroy(struct uhash_dynperf *dynperf, void (*free_fn)(void *
 	if (!st)
 		return;
 	uhash_unregister(&st->entry);
+	cancel_delayed_work_sync(&st->renew_work);
 	cancel_work_sync(&st->reseed_work);
 	table = container_of(rcu_dereference_protected(dynperf->table, true), typeof(*table), hot);
 	for (i = 0; free_fn && i < table->hot.nr_buckets; i++) {
@@ -150,24 +187,10 @@ static struct place locate(struct uhash_dynperf_state *st, struct uhash_key key)
 static void count_update(struct uhash_dynperf_state *st, int change)
 {
 	struct uhash_dynperf_table *table = uhash_dynperf_current(st);
-	int err;
 
 	WRITE_ONCE(st->count, st->count + change);
-	if (--table->updates_left && st->count >= table->built_for / 4)
-		return;
-	/*
-	 * A walk that removes what it meets leaves the rest too crowded for a small
-	 * table with the same seed. A new seed would end that walk, so shrink later.
-	 */
-	err = uhash_dynperf_rebuild(st, NULL, false);
-	if (err == -EAGAIN && !READ_ONCE(st->walked))
-		err = uhash_dynperf_rebuild(st, NULL, true);
-	WRITE_ONCE(st->walked, false);
-	if (err) {
-		/* Enough updates, or removals, to pay for the next attempt. */
-		table->updates_left = table->hot.nr_buckets / 16 + 1;
-		table->built_for = st->count;
-	}
+	if (!--table->updates_left || st->count < table->built_for / 4)
+		renew(st);
 }
 
 static int add(struct uhash_dynperf_state *st, const struct place *at, void *obj)

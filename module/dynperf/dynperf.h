@@ -16,6 +16,7 @@
 
 #include <linux/mutex.h>
 #include <linux/uhash/dynperf.h>
+#include <linux/workqueue.h>
 
 #include "../registry.h"
 
@@ -29,6 +30,7 @@ struct uhash_dynperf_table {
 	u64 slots;
 	u32 built_for;		/* entries */
 	u32 updates_left;
+	bool overdue;		/* for a rebuild */
 	struct rcu_work free_work;
 };
 
@@ -37,6 +39,7 @@ struct uhash_dynperf_state {
 	struct uhash_dynperf *dynperf;
 	struct uhash_params params;
 	struct work_struct reseed_work;
+	struct delayed_work renew_work;
 
 	struct mutex mutex;	/* guards all updates, and the rest */
 	u32 count;

@@ -16,7 +16,8 @@
  * @walk: The walk, to be closed by uhash_walk_stop().
  *
  * It yields each entry that is present throughout exactly once, across rebuilds,
- * unless the table needs a new seed. Pause it to update the table.
+ * unless the table needs a new seed. Pause it to update the table. A walk that
+ * has removed most entries makes it need one, if it pauses for two seconds.
  *
  * Context: Any context. Returns with the RCU read lock held.
  * Return: Nothing.

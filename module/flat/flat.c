@@ -2,9 +2,9 @@
 /*
  * A flat table's start and end, its growth, and the clearing of tombstones.
  *
- * Entries fill at most 13/16 of the slots. Before tombstones take much more than
- * a quarter of the others they are cleared in place, which needs no memory. So probes stay
- * bounded under any churn, and some slot is always empty.
+ * Entries fill at most 13/16 of the slots. Before they and the tombstones fill
+ * 7/8, an insert clears the tombstones in place, which needs no memory. So probes
+ * stay bounded under any churn, and some slot is always empty.
  */
 #include <linux/export.h>
 #include <linux/sched.h>
@@ -37,11 +37,10 @@ static void set_room(struct uhash_flat *flat)
 	flat->room = flat->count + DIV_ROUND_UP(slots - flat->count, 4);
 }
 
-static void forget_entries(struct uhash_flat *flat)
+static void forget_places(struct uhash_flat *flat)
 {
 	u32 i;
 
-	WRITE_ONCE(flat->count, 0);
 	WRITE_ONCE(flat->tombstones, 0);
 	WRITE_ONCE(flat->probe_sum, 0);
 	for (i = 0; i < __UHASH_FLAT_BINS; i++)
@@ -104,19 +103,18 @@ static int resize(struct uhash_flat *flat, u32 bits, gfp_t gfp)
 	array->mask = BIT(bits) - 1;
 	memset(array->tags + BIT(bits), __UHASH_FLAT_PAD, 8);
 
+	raw_write_seqcount_begin(&st->layout);
 	flat->tags = array->tags;
 	flat->slots = array->slots;
 	flat->mask = array->mask;
 	flat->shift = 32 - bits;
-	forget_entries(flat);
+	forget_places(flat);
 	if (old)
 		move_all(flat, &st->params, old, gfpflags_allow_blocking(gfp));
 	set_room(flat);
-
-	raw_write_seqcount_begin(&flat->seq);
 	rcu_assign_pointer(st->array, array);
 	WRITE_ONCE(st->grows, st->grows + !!old);
-	raw_write_seqcount_end(&flat->seq);
+	raw_write_seqcount_end(&st->layout);
 	if (old)
 		call_rcu(&old->rcu, free_array_rcu);
 	return 0;
@@ -146,8 +144,8 @@ static void purge(struct uhash_flat *flat, bool may_sleep)
 	struct uhash_flat_state *st = flat->state;
 	u32 slot;
 
-	raw_write_seqcount_begin(&flat->seq);
-	forget_entries(flat);
+	raw_write_seqcount_begin(&st->layout);
+	forget_places(flat);
 	for (slot = 0; slot <= flat->mask; slot++)
 		WRITE_ONCE(flat->tags[slot], flat->tags[slot] >= __UHASH_FLAT_USED ?
 					     __UHASH_FLAT_MOVING : __UHASH_FLAT_EMPTY);
@@ -158,7 +156,7 @@ static void purge(struct uhash_flat *flat, bool may_sleep)
 			cond_resched();
 	}
 	WRITE_ONCE(st->purges, st->purges + 1);
-	raw_write_seqcount_end(&flat->seq);
+	raw_write_seqcount_end(&st->layout);
 }
 
 /* After success, one more entry fits. */
@@ -205,7 +203,8 @@ void uhash_flat_clear(struct uhash_flat *flat)
 {
 	raw_write_seqcount_begin(&flat->seq);
 	memset(flat->tags, __UHASH_FLAT_EMPTY, flat->mask + 1);
-	forget_entries(flat);
+	forget_places(flat);
+	WRITE_ONCE(flat->count, 0);
 	raw_write_seqcount_end(&flat->seq);
 	set_room(flat);
 }
@@ -257,6 +256,7 @@ int uhash_flat_init(struct uhash_flat *flat, const struct uhash_params *params, 
 	flat->state = st;
 	flat->max_entries = st->entry.opts.max_entries;
 	seqcount_init(&flat->seq);
+	seqcount_init(&st->layout);
 	if (!st->tabulation || resize(flat, bits_for(st->entry.opts.size_hint), GFP_KERNEL)) {
 		kvfree(st->tabulation);
 		uhash_entry_free(&st->entry);

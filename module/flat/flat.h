@@ -22,7 +22,8 @@ struct uhash_flat_state {
 	struct uhash_params params;
 	struct uhash_flat_array __rcu *array;
 	u32 (*tabulation)[256];
-	/* Entries change places only when one of these counts up. */
+	/* Written while entries change places, which flat->seq does not cover. */
+	seqcount_t layout;
 	u32 grows;
 	u32 purges;
 };

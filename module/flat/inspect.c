@@ -13,6 +13,13 @@
 /* Fixed-point numbers here have 16 fractional bits. */
 #define ONE		(1ULL << 16)
 #define MISS_SAMPLES	16384
+#define REPORT_TRIES	100
+
+/* The owner may sleep in a write section, so readers must not spin for its end. */
+static bool disturbed(const seqcount_t *seq, unsigned int start)
+{
+	return read_seqcount_retry(seq, start) || start & 1;
+}
 
 /* ln(1 / (1 - @load)), by its series. */
 static u64 log_term(u64 load)
@@ -82,7 +89,7 @@ static void report_bins(const struct uhash_flat *flat, u32 slots, u64 load,
 	}
 }
 
-void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report)
+static void measure(struct uhash_entry *entry, struct uhash_report *report)
 {
 	static const char *const names[] = { "linear", "quadratic", "double" };
 	struct uhash_flat_state *st = uhash_flat_state_of(entry);
@@ -111,7 +118,6 @@ void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report)
 	/* The entries left may be the worst of a full table, so bound that table's total. */
 	limit = 4 * expected_probes(probing, used, false) * (count + tombstones) / ONE + 4096;
 	uhash_report_ratio(report, "hit_probes_limit", limit, max(count, 1U));
-	uhash_report_ratio(report, "miss_probes", sample_misses(st), MISS_SAMPLES);
 	uhash_report_ratio(report, "miss_probes_expected", expected_probes(probing, used, false),
 			   ONE);
 	uhash_report_count(report, "grows", READ_ONCE(st->grows));
@@ -119,11 +125,30 @@ void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report)
 	report_bins(flat, slots, load, report);
 }
 
+void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report)
+{
+	struct uhash_flat_state *st = uhash_flat_state_of(entry);
+	u32 tries, nr_fields = report->nr_fields;
+
+	/* While entries change places, the probe counts are of only some of them. */
+	for (tries = 0; tries < REPORT_TRIES; tries++) {
+		unsigned int layout = raw_read_seqcount(&st->layout);
+
+		report->nr_fields = nr_fields;
+		measure(entry, report);
+		if (!disturbed(&st->layout, layout))
+			break;
+		msleep(20);
+	}
+	uhash_report_ratio(report, "miss_probes", sample_misses(st), MISS_SAMPLES);
+}
+
 /* Returns 1 with @key filled, 0 for a free slot, -ENOENT at the end, -ESTALE or -EAGAIN. */
 static int try_copy(struct uhash_flat_state *st, struct uhash_walk *walk, u8 *key)
 {
 	unsigned int seq = raw_read_seqcount(&st->flat->seq);
-	u64 generation = 1ULL + READ_ONCE(st->grows) + READ_ONCE(st->purges);
+	unsigned int layout = raw_read_seqcount(&st->layout);
+	u64 generation = 1ULL + layout;
 	const struct uhash_flat_array *array;
 	size_t slot = walk->position;
 	int ret = -ENOENT;
@@ -140,7 +165,7 @@ static int try_copy(struct uhash_flat_state *st, struct uhash_walk *walk, u8 *ke
 	}
 	rcu_read_unlock();
 
-	if (seq & 1 || read_seqcount_retry(&st->flat->seq, seq))
+	if (disturbed(&st->flat->seq, seq) || disturbed(&st->layout, layout))
 		return -EAGAIN;
 	if (walk->generation && walk->generation != generation)
 		return -ESTALE;

@@ -17,9 +17,10 @@ static void check_layout(void *state, const struct uhash_opts *opts)
 
 static void check_members(struct item_table *table, struct item *items, u32 n)
 {
-	struct item_key keys[36];
+	static struct item_key keys[36];
+	static struct item *found[36];
 	struct item_table_walk walk;
-	struct item *item, *found[36];
+	struct item *item;
 	u32 i, j, count = 0, step;
 
 	rcu_read_lock();

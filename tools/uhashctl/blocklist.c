@@ -116,6 +116,8 @@ bool blocklist_parse(struct text *text, struct blocklist *list)
 		if (!first)
 			return text_fail(text, "the quotes in '%.60s' do not enclose one field", line);
 		problem = parse_prefix(first, &prefix);
+		if (problem && !strpbrk(first, ".:") && has_address(rest))
+			problem = "is no address; the address must be in the first column";
 		if (problem && !(may_be_heading && is_heading(first, rest)))
 			return text_fail(text, "'%.60s' %s", first, problem);
 		may_be_heading = false;

@@ -187,14 +187,13 @@ __uhash_flat_find_free(const struct uhash_flat *flat, const struct uhash_params 
 	__uhash_probe_seek(at, from + __ffs64(vacant) / 8, flat->mask);
 }
 
-/* Gives slot @at its tag, or with a @change of -1 a tombstone, and keeps the books. */
+/* Gives slot @at its tag, or with a @change of -1 a tombstone, and counts its probes. */
 static __always_inline void
 __uhash_flat_mark(struct uhash_flat *flat, const struct __uhash_probe *at, int change)
 {
 	u32 *bin = &flat->probe_bins[min_t(u32, at->probes, __UHASH_FLAT_BINS - 1)];
 
 	WRITE_ONCE(flat->tags[at->slot], change > 0 ? at->tag : __UHASH_FLAT_TOMBSTONE);
-	WRITE_ONCE(flat->count, flat->count + change);
 	WRITE_ONCE(flat->probe_sum, flat->probe_sum + (long)change * (long)at->probes);
 	WRITE_ONCE(*bin, *bin + change);
 }
@@ -228,6 +227,7 @@ __uhash_flat_add(struct uhash_flat *flat, const struct uhash_params *params, con
 	}
 	__uhash_flat_mark(flat, &at, 1);
 	raw_write_seqcount_end(&flat->seq);
+	WRITE_ONCE(flat->count, flat->count + 1);
 	return entry;
 }
 
@@ -316,6 +316,7 @@ uhash_flat_remove(struct uhash_flat *flat, const struct uhash_params *params, co
 	if (!__uhash_flat_find(flat, params, key, &at))
 		return NULL;
 	__uhash_flat_mark(flat, &at, -1);
+	WRITE_ONCE(flat->count, flat->count - 1);
 	WRITE_ONCE(flat->tombstones, flat->tombstones + 1);
 	return __uhash_flat_entry(flat, params, at.slot);
 }
