@@ -72,7 +72,7 @@ kill_tree()
 	local pid children
 
 	for pid; do
-		read -ra children < <(pgrep -d ' ' -P "$pid") || true
+		read -ra children < <(pgrep -d ' ' -P "$pid" 2>/dev/null) || true
 		kill "$pid" 2>/dev/null || true
 		kill_tree "${children[@]}"
 	done

@@ -13,13 +13,15 @@ have_kvm()
 # qemu_command LOG [KERNEL-ARGUMENT...]: sets $qemu
 qemu_command()
 {
-	local log=$1 machine=pc node
+	local log=$1 machine=pc cpu=max node
 
 	shift
 	! foreign || machine=$(cat "$kernel/machine")
 	case $machine in
 	i386)
 		qemu=(qemu-system-i386 -smp "2,sockets=2" -m 512M -machine acpi=off)
+		# Linux takes the default for an Athlon that is unfit for SMP, and warns.
+		cpu=max,vendor=GenuineIntel
 		;;
 	s390x)
 		qemu=(qemu-system-s390x -smp 2 -m 2G)
@@ -35,8 +37,10 @@ qemu_command()
 	if [ "$machine" = pc ] && have_kvm; then
 		qemu+=(-accel kvm -cpu host)
 	else
-		qemu+=(-accel "tcg,thread=multi" -cpu max)
+		qemu+=(-accel "tcg,thread=multi" -cpu "$cpu")
 	fi
+	# Emulation on a busy host is slow enough to look like a hang.
+	set -- watchdog_thresh=60 sysctl.kernel.hung_task_timeout_secs=900 rcupdate.rcu_cpu_stall_timeout=120 "$@"
 	qemu+=(-nodefaults -no-user-config -nic none -display none -no-reboot -serial "file:$log"
 	       -kernel "$kernel/image" -initrd "$work/initramfs"
 	       -append "console=ttyS0 loglevel=6 panic=-1 oops=panic mitigations=off $*")
