@@ -4,16 +4,15 @@
  * them, a write to "run" runs one, and "verdict" and "log" tell how it went.
  */
 #include <linux/completion.h>
+#include <linux/fs.h>
 #include <linux/interrupt.h>
 #include <linux/irq_work.h>
-#include <linux/kernel_read_file.h>
 #include <linux/kthread.h>
 #include <linux/mm.h>
 #include <linux/module.h>
 #include <linux/random.h>
 #include <linux/sched/signal.h>
 #include <linux/smp.h>
-#include <linux/vmalloc.h>
 
 #include "test.h"
 
@@ -143,18 +142,18 @@ static void call_in_softirq(struct tasklet_struct *tasklet)
 
 static void call_in_hardirq(struct irq_work *work)
 {
-	make_call(container_of(work, struct call, irq_work));
-}
-
-/* The cross-call itself is a context in which even RT may not allocate. */
-static void raise_call(void *arg)
-{
-	struct call *call = arg;
+	struct call *call = container_of(work, struct call, irq_work);
 
 	if (call->context == TEST_HARDIRQ)
-		irq_work_queue(&call->irq_work);
+		make_call(call);
 	else
 		tasklet_schedule(&call->tasklet);
+}
+
+/* On RT the cross-call itself may neither allocate nor raise a softirq. */
+static void raise_call(void *call)
+{
+	irq_work_queue(&((struct call *)call)->irq_work);
 }
 
 void test_call(enum test_context context, void (*fn)(void *arg), void *arg)
@@ -174,22 +173,22 @@ void test_call(enum test_context context, void (*fn)(void *arg), void *arg)
 	if (!CHECK_OK(smp_call_function_single(cpu, raise_call, &call, true)))
 		return;
 	wait_for_completion(&call.done);
-	if (context == TEST_HARDIRQ)
-		irq_work_sync(&call.irq_work);
-	else
-		tasklet_kill(&call.tasklet);
+	irq_work_sync(&call.irq_work);
+	tasklet_kill(&call.tasklet);
 }
 
 char *test_read_file(const char *path)
 {
-	void *data = NULL;
-	ssize_t len = kernel_read_file_from_path(path, 0, &data, INT_MAX, NULL, READING_UNKNOWN);
+	struct file *file = filp_open(path, O_RDONLY, 0);
+	loff_t size, at = 0;
 	char *text;
 
-	if (len < 0)
+	if (IS_ERR(file))
 		return NULL;
-	text = memcpy(test_alloc(len + 1), data, len);
-	vfree(data);
+	size = i_size_read(file_inode(file));
+	text = test_alloc(size + 1);
+	CHECK_EQ(kernel_read(file, text, size, &at), size);
+	filp_close(file, NULL);
 	return text;
 }
 

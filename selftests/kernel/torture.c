@@ -6,10 +6,11 @@
  */
 #include "items.h"
 
-#define STABLE		384	/* never removed, but replaced all the time */
-#define CHURN		256	/* for each writer */
-/* These come and go together. Under KASAN each allocation takes a thousand times as long. */
-#define TIDE		(IS_ENABLED(CONFIG_KASAN) ? 1200 : 6000)
+/* Under KASAN and kmemleak, each allocation takes a hundred times as long. */
+#define SCALE		(IS_ENABLED(CONFIG_KASAN) ? 1 : 4)
+#define STABLE		(96 * SCALE)	/* never removed, but replaced all the time */
+#define CHURN		(64 * SCALE)	/* for each writer */
+#define TIDE		(1500 * SCALE)	/* come and go together */
 #define WRITERS		3
 #define CONTESTED	4000
 #define ALIVE		0x600dc0de
@@ -31,7 +32,7 @@ struct arena {
 	const struct uhash_params *params;
 	struct object **objects;	/* by id; each is its one writer's */
 	bool stop;
-	atomic_t lookups, updates, walks;
+	atomic_t lookups, updates, walks, sweeps;
 };
 
 struct actor {
@@ -211,45 +212,80 @@ static void walker(void *arg)
 		walk_once(actor);
 }
 
-/* Every third flow outruns the worker, so that chains fork under the readers. */
-static void turn_tide(struct arena *arena, u32 turn)
+static void see(void *obj, void *arg)
 {
-	bool burst = turn % 6 == 2;
+	const struct item *item = obj;
+	struct actor *actor = arg;
+
+	if (CHECK(alive(item)) && item->id < STABLE)
+		actor->seen[item->id]++;
+}
+
+/* A pass that no reseed made start over has seen each stable object once. */
+static void sweeper(void *arg)
+{
+	struct actor *actor = arg;
+	u32 id, generation;
+
+	while (running(actor->arena)) {
+		struct uhash_dict_cursor cursor = {};
+		bool whole;
+
+		memset(actor->seen, 0, STABLE * sizeof(*actor->seen));
+		uhash_dict_sweep(&actor->arena->dict, &cursor, 0, see, actor);
+		generation = cursor.generation;
+		do {
+			whole = uhash_dict_sweep(&actor->arena->dict, &cursor, 50, see, actor);
+		} while (!whole && (cursor.hash || cursor.rank) && running(actor->arena));
+		if (!whole || cursor.generation != generation)
+			continue;
+		for (id = 0; id < STABLE; id++)
+			CHECK_EQ(actor->seen[id], 1);
+		atomic_inc(&actor->arena->sweeps);
+	}
+}
+
+static void turn_tide(struct arena *arena)
+{
 	u32 id;
 
-	if (turn % 3 == 1)
-		uhash_dict_reseed(&arena->dict);
-	if (burst)
-		hold_worker(&arena->dict);
 	for (id = FIRST_TIDE; id < OBJECTS; id++) {
 		toggle(arena, id);
 		cond_resched();
 	}
-	if (burst)
-		release_worker(&arena->dict);
-	CHECK_OK(uhash_dict_flush(&arena->dict));
 }
 
-static void run_phase(struct arena *arena)
+static void run_actors(struct arena *arena)
 {
 	static void (*const roles[])(void *) = { writer, writer, writer, reader, reader, reader,
-						 walker, walker };
+						 walker, sweeper };
 	struct actor *actors = TEST_NEW(struct actor, ARRAY_SIZE(roles));
 	struct test_thread *threads[ARRAY_SIZE(roles)];
-	u32 i, walks = atomic_read(&arena->walks);
+	u32 i;
 
-	arena->stop = false;
+	/* The first tide outruns the worker, so that chains fork under the readers. */
+	hold_worker(&arena->dict);
+	for (i = 0; i < STABLE; i++)
+		toggle(arena, i);
 	for (i = 0; i < ARRAY_SIZE(roles); i++) {
 		actors[i] = (struct actor){ arena, i % 3, test_random(), TEST_NEW(u32, STABLE) };
 		threads[i] = test_thread_start(roles[i], &actors[i]);
 	}
-	for (i = 0; i < (test_native ? 24 : 6) && !test_failed(); i++)
-		turn_tide(arena, i);
-	EVENTUALLY(atomic_read(&arena->walks) > walks);
+	turn_tide(arena);
+	release_worker(&arena->dict);
+
+	for (i = 1; i < (test_native ? 24 : 6) && !test_failed(); i++) {
+		CHECK_OK(uhash_dict_flush(&arena->dict));
+		if (i % 3 == 1)
+			uhash_dict_reseed(&arena->dict);
+		turn_tide(arena);
+	}
+	CHECK_OK(uhash_dict_flush(&arena->dict));
+	EVENTUALLY(atomic_read(&arena->walks) && atomic_read(&arena->sweeps) &&
+		   atomic_read(&arena->lookups) && atomic_read(&arena->updates));
 	WRITE_ONCE(arena->stop, true);
 	for (i = 0; i < ARRAY_SIZE(roles); i++)
 		test_thread_join(threads[i]);
-	check_dict(&arena->dict);
 }
 
 static void free_object(void *item, void *count)
@@ -258,34 +294,40 @@ static void free_object(void *item, void *count)
 	--*(u32 *)count;
 }
 
-static void torture(const struct uhash_params *params, u32 flags)
+static void run_phase(const struct uhash_params *params, const struct uhash_opts *opts)
 {
 	struct arena *arena = TEST_NEW(struct arena, 1);
-	const struct uhash_opts opts = { .flags = flags };
 	const struct uhash_report *report;
 	u32 i, count = 0;
 
 	arena->params = params;
 	arena->objects = TEST_NEW(struct object *, OBJECTS);
-	if (!CHECK_OK(uhash_dict_init(&arena->dict, params, "torture", &opts)))
+	if (!CHECK_OK(uhash_dict_init(&arena->dict, params, "torture", opts)))
 		return;
-	for (i = 0; i < STABLE; i++)
-		toggle(arena, i);
-	for (i = 0; i < 3 && !test_failed(); i++)
-		run_phase(arena);
+	run_actors(arena);
+	check_dict(&arena->dict);
 
 	report = test_report(arena->dict.state);
-	test_log("%llu grows, %llu shrinks, %llu reseeds; %d reads, %d writes, %d walks",
+	test_log("%llu grows, %llu shrinks, %llu forks; %d reads, %d writes, %d walks, %d sweeps",
 		 test_field(report, "grows"), test_field(report, "shrinks"),
-		 test_field(report, "reseeds"), atomic_read(&arena->lookups),
-		 atomic_read(&arena->updates), atomic_read(&arena->walks));
-	CHECK(test_field(report, "grows") >= 6 && test_field(report, "shrinks") >= 6);
-	CHECK(test_field(report, "reseeds") >= 6 && !test_field(report, "floods"));
-	CHECK(atomic_read(&arena->lookups) && atomic_read(&arena->updates));
+		 test_field(report, "forks_made"), atomic_read(&arena->lookups),
+		 atomic_read(&arena->updates), atomic_read(&arena->walks),
+		 atomic_read(&arena->sweeps));
+	CHECK(test_field(report, "grows") >= 3 && test_field(report, "shrinks") >= 3);
+	CHECK(test_field(report, "reseeds") >= 2 && test_field(report, "forks_made"));
+	CHECK_EQ(test_field(report, "floods"), 0);
 	for (i = 0; i < OBJECTS; i++)
 		count += !!arena->objects[i];
 	uhash_dict_destroy(&arena->dict, free_object, &count);
 	CHECK_EQ(count, 0);
+}
+
+static void torture(const struct uhash_params *params, u32 flags)
+{
+	u32 phase;
+
+	for (phase = 0; phase < max(SCALE - 1, 2) && !test_failed(); phase++)
+		run_phase(params, &(struct uhash_opts){ .flags = flags });
 }
 
 static void everything_at_once(void)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* uhash_bench.ko: runs the benchmarks as it loads, and logs a row for each. */
-#include <linux/kernel_read_file.h>
+#include <linux/fs.h>
 #include <linux/module.h>
-#include <linux/vmalloc.h>
+#include <linux/slab.h>
 
 #include "bench.h"
 
@@ -21,17 +21,28 @@ void bench_require(bool ok, const char *what)
 		panic("benchmark gave a wrong result: %s", what);
 }
 
+static void __init read_captured_keys(void)
+{
+	struct file *file = filp_open("/flow-keys", O_RDONLY, 0);
+	loff_t size, at = 0;
+
+	if (IS_ERR(file))
+		return;
+	size = i_size_read(file_inode(file));
+	captured_keys = bench_alloc(size);
+	nr_captured_keys = (u32)size / 40;
+	REQUIRE(kernel_read(file, captured_keys, size, &at) == size);
+	filp_close(file, NULL);
+}
+
 static int __init bench_init(void)
 {
-	ssize_t size = kernel_read_file_from_path("/flow-keys", 0, (void **)&captured_keys, INT_MAX,
-						  NULL, READING_UNKNOWN);
-
-	nr_captured_keys = size > 0 ? size / 40 : 0;
+	read_captured_keys();
 	bench_hashes();
 	bench_updates();
 	bench_others();
 	bench_lookups();
-	vfree(captured_keys);
+	kvfree(captured_keys);
 	return 0;
 }
 module_init(bench_init);
