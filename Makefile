@@ -81,7 +81,7 @@ help:
 	@echo 'make deb           build the Debian packages in build/deb'
 	@echo 'make demo          boot a VM, send real traffic, and inspect the tables'
 	@echo 'make test          run the selftests in a VM, and on the host build'
-	@echo '    T=name           only this one'
+	@echo '    T=name,...       only these'
 	@echo '    KERNEL=name      6.12 (default), 6.1, debug, kcsan, rt, or host for the host build alone'
 	@echo '    ARCH=name        i386 or s390x: the library alone'
 	@echo '    SEED=n           replay the random choices of an earlier run'

@@ -80,7 +80,7 @@ static void model(void)
 
 	for (i = 0; i < 2 * KEYS; i++)
 		items[i].key = item_key(i / 2);
-	for (i = 0; table && i < 100000 && !test_failed(); i++) {
+	for (i = 0; table && i < 25000 * TEST_SCALE && !test_failed(); i++) {
 		u32 which = test_below(2 * KEYS);
 		struct item *a = &items[which], *b = &items[which ^ 1];
 		struct item *now = a->present ? a : b->present ? b : NULL;
@@ -119,6 +119,7 @@ static void check_texts(struct text_item *items, u32 n)
 	struct text_dyn table;
 	u32 i;
 
+	n = TEST_SCALE > 1 ? n : min(n, 10000U);
 	if (!CHECK_OK(text_dyn_init(&table, NULL, NULL)))
 		return;
 	for (i = 0; i < n; i++)
@@ -165,29 +166,30 @@ static void real_keys(void)
 /* The bounds are several times the means, which vary by a few per cent at these sizes. */
 static void space_and_work_stay_linear(void)
 {
-	struct item *items = make_items(10000);
+	const u32 n = 2500 * TEST_SCALE;
+	struct item *items = make_items(n);
 	struct item_dyn *table = new_table(NULL);
 	u32 i;
 
 	if (!table)
 		return;
-	for (i = 0; i < 10000; i++)
+	for (i = 0; i < n; i++)
 		set_present(table, &items[i], true);
 	CHECK_RANGE(STAT(table, "builds"), 2, 12);
-	for (i = 0; i < 100000; i++) {
-		struct item *item = &items[test_below(10000)];
+	for (i = 0; i < 10 * n; i++) {
+		struct item *item = &items[test_below(n)];
 
 		set_present(table, item, false);
 		item->key.word[0]++;
 		set_present(table, item, true);
 	}
 	CHECK_RANGE(STAT(table, "builds"), 20, 40);
-	CHECK_RANGE(STAT(table, "bytes"), 10000 * 8, 10000 * 150);
+	CHECK_RANGE(STAT(table, "bytes"), n * 8, n * 150);
 
-	for (i = 20; i < 10000; i++)
+	for (i = 20; i < n; i++)
 		set_present(table, &items[i], false);
 	CHECK_RANGE(STAT(table, "bytes"), 20 * 8, 10000);
-	check_all(table, items, 10000);
+	check_all(table, items, n);
 	item_dyn_destroy(table, NULL, NULL);
 }
 
@@ -289,7 +291,7 @@ static void rebuilds_under_readers(void)
 		set_present(r.table, &r.items[i], true);
 	for (i = 0; i < 2; i++)
 		readers[i] = test_thread_start(keep_reading, &r);
-	for (round = 0; round < (test_native ? 60 : 8) || atomic_read(&r.passes) < 100; round++) {
+	for (round = 0; round < (test_native ? 60 : 2 * TEST_SCALE) || atomic_read(&r.passes) < 100; round++) {
 		entry->kind->reseed(entry);
 		for (i = 200; i < KEYS; i++)
 			set_present(r.table, &r.items[i], round % 2 == 0);

@@ -93,6 +93,9 @@ static inline u64 test_stat(void *state, const char *name)
 	return test_field(test_report(state), name);
 }
 
+/* Under KASAN and kmemleak each allocation takes a hundred times as long, so do fewer. */
+#define TEST_SCALE	(IS_ENABLED(CONFIG_KASAN) ? 1 : 4)
+
 /* Waits up to a minute for the background. */
 #define EVENTUALLY(cond) ({							\
 	for (int __left = 3000; __left && !(cond) && !test_failed(); __left--)	\

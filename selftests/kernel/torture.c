@@ -6,11 +6,9 @@
  */
 #include "items.h"
 
-/* Under KASAN and kmemleak, each allocation takes a hundred times as long. */
-#define SCALE		(IS_ENABLED(CONFIG_KASAN) ? 1 : 4)
-#define STABLE		(96 * SCALE)	/* never removed, but replaced all the time */
-#define CHURN		(64 * SCALE)	/* for each writer */
-#define TIDE		(1500 * SCALE)	/* come and go together */
+#define STABLE		(96 * TEST_SCALE)	/* never removed, but replaced all the time */
+#define CHURN		(64 * TEST_SCALE)	/* for each writer */
+#define TIDE		(1500 * TEST_SCALE)	/* come and go together */
 #define WRITERS		3
 #define CONTESTED	4000
 #define ALIVE		0x600dc0de
@@ -326,7 +324,7 @@ static void torture(const struct uhash_params *params, u32 flags)
 {
 	u32 phase;
 
-	for (phase = 0; phase < max(SCALE - 1, 2) && !test_failed(); phase++)
+	for (phase = 0; phase < max(TEST_SCALE - 1, 2) && !test_failed(); phase++)
 		run_phase(params, &(struct uhash_opts){ .flags = flags });
 }
 

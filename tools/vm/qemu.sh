@@ -13,7 +13,7 @@ have_kvm()
 # qemu_command LOG [KERNEL-ARGUMENT...]: sets $qemu
 qemu_command()
 {
-	local log=$1 machine=pc cpu=max node
+	local log=$1 machine=pc cpu=max node console=(-serial chardev:log)
 
 	shift
 	! foreign || machine=$(cat "$kernel/machine")
@@ -25,6 +25,7 @@ qemu_command()
 		;;
 	s390x)
 		qemu=(qemu-system-s390x -smp 2 -m 2G)
+		console=(-device "sclplmconsole,chardev=log")
 		;;
 	pc)
 		qemu=(qemu-system-x86_64 -smp "4,sockets=2" -m 3G)
@@ -41,7 +42,8 @@ qemu_command()
 	fi
 	# Emulation on a busy host is slow enough to look like a hang.
 	set -- watchdog_thresh=60 sysctl.kernel.hung_task_timeout_secs=900 rcupdate.rcu_cpu_stall_timeout=120 "$@"
-	qemu+=(-nodefaults -no-user-config -nic none -display none -no-reboot -serial "file:$log"
+	qemu+=(-nodefaults -no-user-config -nic none -display none -no-reboot
+	       -chardev "file,id=log,path=${log//,/,,}" "${console[@]}"
 	       -kernel "$kernel/image" -initrd "$work/initramfs"
 	       -append "console=ttyS0 loglevel=6 panic=-1 oops=panic mitigations=off $*")
 }
