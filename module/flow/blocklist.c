@@ -22,7 +22,7 @@ int blocklist_init(struct blocklist *list, const char *name, u32 flags)
 	};
 
 	mutex_init(&list->mutex);
-	list->lengths = &list->steady;
+	RCU_INIT_POINTER(list->lengths, &list->steady);
 	return prefix_set_init(&list->set, name, &opts);
 }
 
@@ -50,10 +50,11 @@ static bool match_once(const struct blocklist *list, const unsigned long *length
 /* Called under the RCU read lock. */
 bool blocklist_match(const struct blocklist *list, u8 version, const struct in6_addr *addr)
 {
-	/* Whoever sees a new list's lengths sees its table. Pairs with publish(). */
-	const struct prefix_lengths *lengths = smp_load_acquire(&list->lengths);
+	const struct prefix_lengths *lengths = rcu_dereference(list->lengths);
 	const unsigned long *used = lengths->used[version == 6];
 
+	/* Whoever sees a new list's lengths must see its table. Pairs with publish(). */
+	smp_rmb();
 	return match_once(list, used, version, addr) ||
 	       (lengths == &list->loading && match_once(list, used, version, addr));
 }
@@ -61,8 +62,7 @@ bool blocklist_match(const struct blocklist *list, u8 version, const struct in6_
 /* On return no reader has the other set of lengths. */
 static void publish(struct blocklist *list, const struct prefix_lengths *lengths)
 {
-	/* Pairs with blocklist_match(). */
-	smp_store_release(&list->lengths, lengths);
+	rcu_assign_pointer(list->lengths, lengths);
 	synchronize_rcu();
 }
 

@@ -67,7 +67,7 @@ struct prefix_lengths {
 
 struct blocklist {
 	struct prefix_set set;
-	const struct prefix_lengths *lengths;	/* one of the next two */
+	const struct prefix_lengths __rcu *lengths;	/* one of the next two */
 	struct prefix_lengths steady;
 	struct prefix_lengths loading;
 	struct mutex mutex;	/* guards the rest, and changes of the above */
