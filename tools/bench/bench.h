@@ -7,9 +7,20 @@
 #ifndef _UHASH_BENCH_H
 #define _UHASH_BENCH_H
 
+#include <linux/sched.h>
+
+/*
+ * Left to itself, gcc shares one copy of rhashtable's inline functions among the
+ * key sizes, and calls the hash and the comparison. A module with one table gets
+ * better code, so force that here; the script checks the result.
+ */
+#pragma push_macro("inline")
+#undef inline
+#define inline __inline__ __gnu_inline __maybe_unused __attribute__((__always_inline__))
 #include <linux/jhash.h>
 #include <linux/rhashtable.h>
-#include <linux/sched.h>
+#pragma pop_macro("inline")
+
 #include <linux/uhash/dict.h>
 #include <linux/uhash/dynperf.h>
 #include <linux/uhash/flat.h>

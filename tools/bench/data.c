@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Objects, queries, and the two tables that hold them. */
-#include <linux/slab.h>
-
 #include "bench.h"
+
+#include <linux/slab.h>
 
 u8 *captured_keys;
 u32 nr_captured_keys;

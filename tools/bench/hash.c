@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The hash functions alone, on keys in the first-level cache. */
+#include "bench.h"
+
 #include <linux/random.h>
 #include <linux/siphash.h>
-
-#include "bench.h"
 
 #define KEYS	256
 #define CALLS	(4 * QUERIES)

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The dictionary's lookups and memory. */
+#include "bench.h"
+
 #include <linux/delay.h>
 #include <linux/random.h>
 #include <linux/siphash.h>
 #include <linux/slab.h>
 
-#include "bench.h"
 #include "dict/dict.h"
 
 #define BATCH	32

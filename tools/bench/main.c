@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* uhash_bench.ko: runs the benchmarks as it loads, and logs a row for each. */
+#include "bench.h"
+
 #include <linux/fs.h>
 #include <linux/module.h>
 #include <linux/slab.h>
-
-#include "bench.h"
 
 char *bench_only;
 module_param_named(only, bench_only, charp, 0);

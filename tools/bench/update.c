@@ -3,11 +3,11 @@
  * The dictionary's updates. The loops give way to the tables' workers as often
  * as each other, and on the one CPU the workers' time counts too.
  */
+#include "bench.h"
+
 #include <linux/ktime.h>
 #include <linux/slab.h>
 #include <linux/sort.h>
-
-#include "bench.h"
 
 #define GIVE_WAY	64
 /* In the churn, each group has so many lookups, one removal and one insert. */
