@@ -291,7 +291,8 @@ static void rebuilds_under_readers(void)
 		set_present(r.table, &r.items[i], true);
 	for (i = 0; i < 2; i++)
 		readers[i] = test_thread_start(keep_reading, &r);
-	for (round = 0; round < (test_native ? 60 : 2 * TEST_SCALE) || atomic_read(&r.passes) < 100; round++) {
+	for (round = 0; round < (test_native ? 60 : 2 * TEST_SCALE) || atomic_read(&r.passes) < 100;
+	     round++) {
 		entry->kind->reseed(entry);
 		for (i = 200; i < KEYS; i++)
 			set_present(r.table, &r.items[i], round % 2 == 0);
