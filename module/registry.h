@@ -60,20 +60,20 @@ static inline bool uhash_params_valid(const struct uhash_params *params)
 	return !params->key_len != !params->get_key;
 }
 
-/* The rest of a dump callback, once it has started @walk. */
-static inline int uhash_dump_step(struct uhash_walk *walk, void *(*next)(struct uhash_walk *walk),
+/* A dump callback's work, under the RCU read lock. The first step takes @start. */
+static inline int uhash_dump_step(struct uhash_walk start, void *(*next)(struct uhash_walk *walk),
 				  const struct uhash_params *params, union uhash_dump_pos *pos,
 				  void (*emit)(struct uhash_key key, void *arg), void *arg)
 {
 	void *obj;
 
-	if (pos->walk.table)
-		*walk = pos->walk;
-	obj = next(walk);
-	if (obj)
-		emit(__uhash_key_of(params, obj), arg);
-	pos->walk = *walk;
-	return uhash_walk_stop(walk) ?: !!obj;
+	if (!pos->walk.table)
+		pos->walk = start;
+	obj = next(&pos->walk);
+	if (!obj)
+		return min(pos->walk.status, 0);
+	emit(__uhash_key_of(params, obj), arg);
+	return 1;
 }
 
 #ifdef CONFIG_DEBUG_FS

@@ -10,6 +10,14 @@
 
 #include "dynperf.h"
 
+static struct uhash_walk new_walk(struct uhash_dynperf_state *st)
+{
+	return (struct uhash_walk){
+		.table = st,
+		.generation = uhash_dynperf_current(st)->generation,
+	};
+}
+
 /**
  * uhash_dynperf_walk_start() - Open a walk over all entries.
  * @dynperf: The table. It must outlive the walk.
@@ -26,10 +34,7 @@ void uhash_dynperf_walk_start(struct uhash_dynperf *dynperf, struct uhash_walk *
 	__acquires(RCU)
 {
 	rcu_read_lock();
-	*walk = (struct uhash_walk){
-		.table = dynperf->state,
-		.generation = uhash_dynperf_current(dynperf->state)->generation,
-	};
+	*walk = new_walk(dynperf->state);
 }
 EXPORT_SYMBOL_GPL(uhash_dynperf_walk_start);
 
@@ -88,10 +93,12 @@ int uhash_dynperf_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
 		       void (*emit)(struct uhash_key key, void *arg), void *arg)
 {
 	struct uhash_dynperf_state *st = uhash_dynperf_state_of(entry);
-	struct uhash_walk walk;
+	int ret;
 
-	uhash_dynperf_walk_start(st->dynperf, &walk);
-	return uhash_dump_step(&walk, uhash_dynperf_walk_next, &st->params, pos, emit, arg);
+	rcu_read_lock();
+	ret = uhash_dump_step(new_walk(st), uhash_dynperf_walk_next, &st->params, pos, emit, arg);
+	rcu_read_unlock();
+	return ret;
 }
 
 void uhash_dynperf_report(struct uhash_entry *entry, struct uhash_report *report)

@@ -5,6 +5,14 @@
 
 #include "perfect.h"
 
+static struct uhash_walk new_walk(struct uhash_perfect_state *st)
+{
+	return (struct uhash_walk){
+		.table = st,
+		.generation = uhash_perfect_current(st)->generation,
+	};
+}
+
 /**
  * uhash_perfect_walk_start() - Open a walk over the objects of the current build.
  * @perfect: The table. It must outlive the walk.
@@ -20,10 +28,7 @@ void uhash_perfect_walk_start(struct uhash_perfect *perfect, struct uhash_walk *
 	__acquires(RCU)
 {
 	rcu_read_lock();
-	*walk = (struct uhash_walk){
-		.table = perfect->state,
-		.generation = uhash_perfect_current(perfect->state)->generation,
-	};
+	*walk = new_walk(perfect->state);
 }
 EXPORT_SYMBOL_GPL(uhash_perfect_walk_start);
 
@@ -55,10 +60,12 @@ int uhash_perfect_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
 		       void (*emit)(struct uhash_key key, void *arg), void *arg)
 {
 	struct uhash_perfect_state *st = uhash_perfect_state_of(entry);
-	struct uhash_walk walk;
+	int ret;
 
-	uhash_perfect_walk_start(st->perfect, &walk);
-	return uhash_dump_step(&walk, uhash_perfect_walk_next, &st->params, pos, emit, arg);
+	rcu_read_lock();
+	ret = uhash_dump_step(new_walk(st), uhash_perfect_walk_next, &st->params, pos, emit, arg);
+	rcu_read_unlock();
+	return ret;
 }
 
 static void report_fks(const struct uhash_perfect_table *table, struct uhash_report *report)
