@@ -29,6 +29,9 @@ qemu_command()
 		;;
 	pc)
 		qemu=(qemu-system-x86_64 -smp "4,sockets=2" -m 3G)
+		# QEMU 7.2's cmpxchg16b can leave an operand in EFLAGS. An interrupt just
+		# then is a double fault in the slab allocator.
+		cpu=max,cx16=off
 		for node in 0 1; do
 			qemu+=(-object "memory-backend-ram,id=ram$node,size=1536M"
 			       -numa "node,memdev=ram$node,cpus=$((2 * node))-$((2 * node + 1))")
