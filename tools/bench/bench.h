@@ -155,7 +155,7 @@ void bench_lookups(void);
 void bench_updates(void);
 void bench_others(void);
 
-static const u32 bench_sizes[] = { 1000, 60000, 1000000 };
+static const u32 bench_sizes[] __maybe_unused = { 1000, 60000, 1000000 };
 
 /* Gives @data each of the six standard shapes and sizes. */
 #define for_each_cell(data, spare)							\

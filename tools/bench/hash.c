@@ -4,6 +4,7 @@
 
 #include <linux/random.h>
 #include <linux/siphash.h>
+#include <linux/slab.h>
 
 #define KEYS	256
 #define CALLS	(4 * QUERIES)
