@@ -11,7 +11,7 @@ export UHASH_FILES := $(value FILES)
 export UHASH_PCAP := $(value PCAP)
 unexport RUN FILES PCAP
 MAKEOVERRIDES := $(if $(UHASH_RUN)$(UHASH_FILES)$(UHASH_PCAP),,$(MAKEOVERRIDES))
-export KERNEL T SEED B KDIR DESTDIR PREFIX
+export KERNEL T SEED B PROFILE KDIR DESTDIR PREFIX
 
 MAKEFLAGS += --no-print-directory
 
@@ -95,6 +95,7 @@ help:
 	@echo '    PCAP=file        a pcap or pcapng file'
 	@echo 'make bench         compare with the peers, and write build/bench.tsv'
 	@echo '    B=case,...       only these'
+	@echo '    PROFILE=1        under perf, and write build/profile.txt'
 	@echo '    KERNEL=kvm       in QEMU with KVM rather than in UML'
 	@echo 'make lint          checkpatch, shellcheck, kernel-doc and sparse'
 	@echo 'make docs          build the manual in build/docs'

@@ -3,11 +3,29 @@
 #include "bench.h"
 
 #include <linux/fs.h>
+#include <linux/ktime.h>
 #include <linux/module.h>
 #include <linux/slab.h>
 
 char *bench_only;
 module_param_named(only, bench_only, charp, 0);
+
+static bool profile;
+module_param(profile, bool, 0);
+
+/* UML's clock source is the host's monotonic clock, which perf uses too, in these steps. */
+#define NS_PER_CYCLE	256
+
+void bench_ran(const struct bench_case *c, const struct bench_side *side, u64 ns)
+{
+	struct system_time_snapshot now;
+
+	if (!profile)
+		return;
+	ktime_get_snapshot(&now);
+	pr_err("SPAN %s %u %u %s %llu %llu\n", c->name, c->key_bytes, c->entries, side->name,
+	       now.cycles * NS_PER_CYCLE - ns, now.cycles * NS_PER_CYCLE);
+}
 
 void bench_print(const char *line)
 {

@@ -89,6 +89,7 @@ static u64 run_once(const struct bench_case *c, const struct bench_side *side, u
 	start = ktime_get_ns();
 	*sum = side->run(c->arg);
 	ns = ktime_get_ns() - start;
+	bench_ran(c, side, ns);
 	if (side->after)
 		side->after(c->arg);
 	return div_u64(ns * 1000, c->ops);

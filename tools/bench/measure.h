@@ -53,6 +53,8 @@ u64 bench_stat(void *state, const char *name);
 /* What the kernel's and the host's main.c provide. */
 extern char *bench_only;
 void bench_print(const char *line);
+/* Called at the end of each timed run, which took @ns. */
+void bench_ran(const struct bench_case *c, const struct bench_side *side, u64 ns);
 /* Ends the whole run if @ok is false: a figure must not come from wrong results. */
 void bench_require(bool ok, const char *what);
 #define REQUIRE(cond)	bench_require(cond, #cond)

@@ -9,6 +9,10 @@ void bench_print(const char *line)
 	puts(line);
 }
 
+void bench_ran(const struct bench_case *c, const struct bench_side *side, u64 ns)
+{
+}
+
 void bench_require(bool ok, const char *what)
 {
 	if (ok)
