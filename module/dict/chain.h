@@ -43,6 +43,12 @@ static inline u64 uhash_meta_unused(u64 meta)
 	return uhash_meta_used(meta) ^ __UHASH_META_TAG_ONES << 7;
 }
 
+/* Unlike __uhash_meta_match(), exact for every slot. */
+static inline u64 uhash_meta_tagged(u64 meta, u32 tag)
+{
+	return uhash_meta_unused(meta ^ tag * __UHASH_META_TAG_ONES);
+}
+
 static inline u32 uhash_meta_count(u64 meta)
 {
 	return (uhash_meta_used(meta) >> 7) * 0x0101010101010101ULL >> 56;

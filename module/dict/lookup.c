@@ -10,7 +10,7 @@ static __always_inline void *search_line(const struct uhash_params *params,
 {
 	u64 match;
 
-	for (match = __uhash_meta_match(meta, tag); match; match &= match - 1) {
+	for (match = uhash_meta_tagged(meta, tag); match; match &= match - 1) {
 		void *obj = __uhash_line_match(line, match);
 
 		if (likely(__uhash_has_key(params, obj, key)))

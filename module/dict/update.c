@@ -33,7 +33,7 @@ static __always_inline void find(struct uhash_dict_state *st, struct update *up,
 	do {
 		u64 meta = __uhash_line_meta(line);
 
-		uhash_for_each_slot(slot, __uhash_meta_match(meta, tag)) {
+		uhash_for_each_slot(slot, uhash_meta_tagged(meta, tag)) {
 			up->found = __uhash_line_slot(line, slot);
 			up->line = line;
 			up->slot = slot;

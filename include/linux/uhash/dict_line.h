@@ -65,16 +65,13 @@ static __always_inline u64 __uhash_line_meta(const struct __uhash_line *line)
 #endif
 }
 
-/* Never 0 or 1, so that __uhash_meta_match() cannot report a free slot. */
+/* Never 0, which marks a free slot. */
 static __always_inline u32 __uhash_tag(u32 hash)
 {
-	return max(hash & 0xff, 2U);
+	return (u8)hash + !(u8)hash;
 }
 
-/*
- * Sets the top bit of each tag byte equal to @tag. A borrow can also set that
- * of a byte equal to @tag ^ 1, which only costs a key comparison.
- */
+/* The lowest bit set is the top bit of the first byte equal to @tag. Ignore the others. */
 static __always_inline u64 __uhash_meta_match(u64 meta, u32 tag)
 {
 	u64 diff = meta ^ tag * __UHASH_META_TAG_ONES;
@@ -89,7 +86,7 @@ static __always_inline u32 __uhash_match_slot(u64 match)
 
 static __always_inline bool __uhash_meta_more(u64 meta, u32 tag)
 {
-	return (u32)meta >> __UHASH_META_FILTER_SHIFT & 1U << tag % 8;
+	return (u32)meta >> (__UHASH_META_FILTER_SHIFT + tag % 8) & 1;
 }
 
 /* The next line of the same chain, if any. */
@@ -106,13 +103,14 @@ static __always_inline void *__uhash_line_slot(const struct __uhash_line *line, 
 	return rcu_dereference_raw(line->slots[slot]);
 }
 
-/* The slot of the first tag in @match, whose bit number is already an offset. */
+/* The slot of the first tag in @match. */
 static __always_inline void *__uhash_line_match(const struct __uhash_line *line, u64 match)
 {
-	size_t offset =
-		((size_t)__ffs64(match) - 7 - __UHASH_META_TAG_SHIFT) / (8 / sizeof(void *));
+	const void *base = (const void *)line->slots -
+			   __uhash_byte_offset(BIT(__UHASH_META_TAG_SHIFT + 7), sizeof(void *));
 
-	return rcu_dereference_raw(*(void __rcu *const *)((const void *)line->slots + offset));
+	return rcu_dereference_raw(*(void __rcu *const *)(base +
+				   __uhash_byte_offset(match, sizeof(void *))));
 }
 
 static __always_inline u32 __uhash_dict_hash(const struct __uhash_dict_table *table,
@@ -130,8 +128,8 @@ void *__uhash_dict_lookup_slow(const struct uhash_dict *dict,
 			       struct uhash_key key);
 
 /*
- * Settles a hit on the first matching tag, or a miss with none: 19 lookups in 20.
- * The fewer instructions here, the more lookups a core keeps in flight.
+ * Settles a hit on a line's first matching tag, or a miss with none on the first
+ * line. The fewer instructions here, the more lookups a core keeps in flight.
  */
 static __always_inline void *
 __uhash_dict_search(const struct uhash_dict *dict, const struct uhash_params *params,
@@ -139,15 +137,22 @@ __uhash_dict_search(const struct uhash_dict *dict, const struct uhash_params *pa
 {
 	const struct __uhash_line *line = &table->lines[hash >> table->shift];
 	u64 meta = __uhash_line_meta(line), match = __uhash_meta_match(meta, __uhash_tag(hash));
+	void *obj;
 
-	if (match) {
-		void *obj = __uhash_line_match(line, match);
-
-		if (likely(__uhash_has_key(params, obj, key)))
-			return obj;
-	} else if (likely(!__uhash_meta_more(meta, __uhash_tag(hash)))) {
-		return NULL;
+	if (!match) {
+		if (likely(!__uhash_meta_more(meta, __uhash_tag(hash))))
+			return NULL;
+		line = __uhash_line_next(line);
+		if (unlikely(!line))
+			goto slow;
+		match = __uhash_meta_match(__uhash_line_meta(line), __uhash_tag(hash));
+		if (!match)
+			goto slow;
 	}
+	obj = __uhash_line_match(line, match);
+	if (likely(__uhash_has_key(params, obj, key)))
+		return __uhash_not_null(obj);
+slow:
 	return __uhash_dict_lookup_slow(dict, table, hash, key);
 }
 

@@ -194,7 +194,7 @@ uhash_perfect_lookup(const struct uhash_perfect *perfect, const struct uhash_par
 		return NULL;
 	if (!__uhash_perfect_candidate(table, __uhash_perfect_slot(table, sig), sig, &obj))
 		return NULL;
-	return likely(__uhash_has_key(params, obj, key)) ? obj : NULL;
+	return likely(__uhash_has_key(params, obj, key)) ? __uhash_not_null(obj) : NULL;
 }
 
 static __always_inline void

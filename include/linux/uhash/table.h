@@ -3,6 +3,7 @@
 #ifndef _LINUX_UHASH_TABLE_H
 #define _LINUX_UHASH_TABLE_H
 
+#include <linux/bitops.h>
 #include <linux/compiler.h>
 #include <linux/err.h>
 #include <linux/stddef.h>
@@ -121,14 +122,13 @@ __uhash_key_at(const struct uhash_params *params, const void *keys, size_t i)
 	return (struct uhash_key){ keys + i * params->key_len, params->key_len };
 }
 
-/* Word @i of the difference; the last word of a key overlaps the one before. */
-static __always_inline u64 __uhash_diff(const void *a, const void *b, u32 len, u32 i)
+/* Whether word @i is equal; the last word of a key overlaps the one before. */
+static __always_inline bool __uhash_same(const void *a, const void *b, u32 len, u32 i)
 {
 	u32 at = 8 * i + 8 <= len ? 8 * i : len - 8;
 
-	if (8 * i >= len)
-		return 0;
-	return get_unaligned((const u64 *)(a + at)) ^ get_unaligned((const u64 *)(b + at));
+	return 8 * i >= len ||
+	       likely(get_unaligned((const u64 *)(a + at)) == get_unaligned((const u64 *)(b + at)));
 }
 
 /* memcmp() is a call, and a loop over bytes on several architectures. */
@@ -142,14 +142,14 @@ static __always_inline bool __uhash_equal(const void *a, const void *b, u32 len)
 		return get_unaligned_le32(a) == get_unaligned_le32(b) &&
 		       get_unaligned_le32(a + len - 4) == get_unaligned_le32(b + len - 4);
 	if (__builtin_constant_p(len) && len <= 64)
-		return !(__uhash_diff(a, b, len, 0) | __uhash_diff(a, b, len, 1) |
-			 __uhash_diff(a, b, len, 2) | __uhash_diff(a, b, len, 3) |
-			 __uhash_diff(a, b, len, 4) | __uhash_diff(a, b, len, 5) |
-			 __uhash_diff(a, b, len, 6) | __uhash_diff(a, b, len, 7));
+		return __uhash_same(a, b, len, 0) && __uhash_same(a, b, len, 1) &&
+		       __uhash_same(a, b, len, 2) && __uhash_same(a, b, len, 3) &&
+		       __uhash_same(a, b, len, 4) && __uhash_same(a, b, len, 5) &&
+		       __uhash_same(a, b, len, 6) && __uhash_same(a, b, len, 7);
 	for (i = 0; i < len - 8; i += 8)
-		if (__uhash_diff(a + i, b + i, 8, 0))
+		if (!__uhash_same(a + i, b + i, 8, 0))
 			return false;
-	return !__uhash_diff(a + len - 8, b + len - 8, 8, 0);
+	return __uhash_same(a + len - 8, b + len - 8, 8, 0);
 }
 
 static __always_inline bool
@@ -158,6 +158,23 @@ __uhash_has_key(const struct uhash_params *params, const void *obj, struct uhash
 	struct uhash_key own = __uhash_key_of(params, obj);
 
 	return own.len == key.len && __uhash_equal(own.data, key.data, key.len);
+}
+
+/* Spares the caller's test of a hit: in the kernel, a dereference does not. */
+static __always_inline void *__uhash_not_null(void *obj)
+{
+	if (!obj)
+		__builtin_unreachable();
+	return obj;
+}
+
+/* @size times the number of the first byte in @match, which has only bytes' top bits set. */
+static __always_inline size_t __uhash_byte_offset(u64 match, size_t size)
+{
+	/* __ffs64() returns an int on some kernels, which costs an instruction to widen. */
+	size_t bit = BITS_PER_LONG == 64 ? __ffs(match) : __ffs64(match);
+
+	return size % 8 ? bit / 8 * size : (bit - 7) * (size / 8);
 }
 
 /* Lookups that a batch keeps in flight: about as many as a core has misses. */

@@ -7,10 +7,12 @@
 #define __word(n, map)		((map)[(n) / BITS_PER_LONG])
 #define __mask(n)		BIT((n) % BITS_PER_LONG)
 
+#define __ffs(x)		((unsigned long)__builtin_ctzl(x))
 #define __ffs64(x)		((unsigned long)__builtin_ctzll(x))
 #define hweight32(x)		__builtin_popcount(x)
 #define swab32(x)		__builtin_bswap32(x)
 #define is_power_of_2(x)	(__builtin_popcountll(x) == 1)
+#define roundup_pow_of_two(x)	BIT(order_base_2(x))
 #define ilog2(x)		(fls64(x) - 1)
 
 static inline int fls64(u64 x)
@@ -25,6 +27,7 @@ static inline int order_base_2(u64 x)
 
 #define __unaligned(type, p)	(((struct { type v; } __attribute__((__packed__)) *)(p))->v)
 #define get_unaligned(p)		__unaligned(typeof(*(p)), p)
+#define put_unaligned(x, p)		(get_unaligned(p) = (x))
 #define get_unaligned_le32(p)		le32toh(__unaligned(u32, p))
 #define get_unaligned_le64(p)		le64toh(__unaligned(u64, p))
 #define put_unaligned_le32(x, p)	(__unaligned(u32, p) = htole32(x))
