@@ -61,7 +61,7 @@ static void *alloc(const struct uhash_mem *mem, struct kmem_cache *cache, size_t
 		gfp |= __GFP_ACCOUNT;
 	}
 	/* Every caller copes with failure, so a stranger's keys need not get a task killed. */
-	gfp |= __GFP_ZERO | __GFP_NOWARN;
+	gfp |= __GFP_NOWARN;
 	if (gfpflags_allow_blocking(gfp) && !(gfp & (__GFP_NOFAIL | __GFP_NORETRY)))
 		gfp |= __GFP_RETRY_MAYFAIL;
 	if (cache)
@@ -79,10 +79,15 @@ static void *alloc(const struct uhash_mem *mem, struct kmem_cache *cache, size_t
 
 void *uhash_alloc(const struct uhash_mem *mem, size_t size, gfp_t gfp)
 {
+	return alloc(mem, NULL, size, gfp | __GFP_ZERO);
+}
+
+void *uhash_alloc_uninit(const struct uhash_mem *mem, size_t size, gfp_t gfp)
+{
 	return alloc(mem, NULL, size, gfp);
 }
 
 void *uhash_cache_alloc(const struct uhash_mem *mem, struct kmem_cache *cache, gfp_t gfp)
 {
-	return alloc(mem, cache, 0, gfp);
+	return alloc(mem, cache, 0, gfp | __GFP_ZERO);
 }

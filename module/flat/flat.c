@@ -47,15 +47,15 @@ static void forget_places(struct uhash_flat *flat)
 		WRITE_ONCE(flat->probe_bins[i], 0);
 }
 
-static void free_array(struct uhash_flat_array *array)
+/* Most entries are too small to be worth a call. */
+static __always_inline void copy_entry(void *to, const void *from, u32 size)
 {
-	kvfree(array->slots);
-	kvfree(array);
-}
-
-static void free_array_rcu(struct rcu_head *rcu)
-{
-	free_array(container_of(rcu, struct uhash_flat_array, rcu));
+	if (size < 8 || size > 16) {
+		memcpy(to, from, size);
+		return;
+	}
+	put_unaligned(get_unaligned((const u64 *)from), (u64 *)to);
+	put_unaligned(get_unaligned((const u64 *)(from + size - 8)), (u64 *)(to + size - 8));
 }
 
 static __always_inline void move_all(struct uhash_flat *flat, const struct uhash_params *params,
@@ -64,21 +64,19 @@ static __always_inline void move_all(struct uhash_flat *flat, const struct uhash
 	u32 slot;
 
 	for (slot = 0; slot <= old->mask; slot += 8) {
-		u64 word = get_unaligned_le64(old->tags + slot) & ~(3 * __UHASH_FLAT_ONES);
-		u64 used = (((word & 0x7f * __UHASH_FLAT_ONES) + 0x7f * __UHASH_FLAT_ONES) | word) &
-			   __UHASH_FLAT_ONES << 7;
+		u64 used = get_unaligned_le64(old->tags + slot) & __UHASH_FLAT_ONES << 7;
 
 		for (; used; used &= used - 1) {
 			const void *entry =
-				old->slots + (slot + __ffs64(used) / 8) * params->entry_size;
+				__uhash_flat_entry(old->map, params, slot + __ffs64(used) / 8);
 			struct __uhash_probe at = __uhash_probe_start(flat, params,
 								      entry + params->key_offset);
 
 			/* A byte at a time: a word would wait for the tag just stored. */
 			while (flat->tags[at.slot] != __UHASH_FLAT_EMPTY)
 				__uhash_probe_next(&at, params->probing, flat->mask);
-			__builtin_memcpy(__uhash_flat_entry(flat, params, at.slot), entry,
-					 params->entry_size);
+			copy_entry(__uhash_flat_entry(flat->map, params, at.slot), entry,
+				   params->entry_size);
 			__uhash_flat_mark(flat, &at, 1);
 		}
 		if (may_sleep && slot % 4096 == 0)
@@ -86,28 +84,32 @@ static __always_inline void move_all(struct uhash_flat *flat, const struct uhash
 	}
 }
 
+static void draw_map(struct __uhash_flat_map *map)
+{
+	u32 top;
+
+	get_random_bytes(map->tabulation, sizeof(map->tabulation));
+	for (top = 0; top < ARRAY_SIZE(map->tag_words); top++)
+		map->tag_words[top] = __uhash_flat_tag(top) * __UHASH_FLAT_ONES;
+}
+
 static int resize(struct uhash_flat *flat, u32 bits, gfp_t gfp)
 {
 	struct uhash_flat_state *st = flat->state;
 	struct uhash_flat_array *array, *old = rcu_dereference_protected(st->array, true);
 
-	array = uhash_alloc(&st->entry.mem, struct_size(array, tags, BIT(bits) + 8), gfp);
-	if (!array)
-		return -ENOMEM;
-	array->slots =
-		uhash_alloc(&st->entry.mem, array_size(BIT(bits), st->params.entry_size), gfp);
-	if (!array->slots) {
-		kvfree(array);
-		return -ENOMEM;
-	}
-	array->mask = BIT(bits) - 1;
-	memset(array->tags + BIT(bits), __UHASH_FLAT_PAD, 8);
+	array = uhash_flat_array_alloc(st, BIT(bits), gfp);
+	if (IS_ERR(array))
+		return PTR_ERR(array);
+	if (old)
+		*array->map = *old->map;
+	else
+		draw_map(array->map);
 
 	raw_write_seqcount_begin(&st->layout);
 	flat->tags = array->tags;
-	flat->slots = array->slots;
+	flat->map = array->map;
 	flat->mask = array->mask;
-	flat->shift = 32 - bits;
 	forget_places(flat);
 	if (old)
 		move_all(flat, &st->params, old, gfpflags_allow_blocking(gfp));
@@ -116,21 +118,21 @@ static int resize(struct uhash_flat *flat, u32 bits, gfp_t gfp)
 	WRITE_ONCE(st->grows, st->grows + !!old);
 	raw_write_seqcount_end(&st->layout);
 	if (old)
-		call_rcu(&old->rcu, free_array_rcu);
+		uhash_flat_array_retire(old);
 	return 0;
 }
 
 /* Puts the entry in @slot in its place, and any that it displaces into @slot. */
 static void settle(struct uhash_flat *flat, const struct uhash_params *params, u32 slot)
 {
-	u8 *to, *entry = __uhash_flat_entry(flat, params, slot);
+	u8 *to, *entry = __uhash_flat_entry(flat->map, params, slot);
 	struct __uhash_probe at = __uhash_probe_start(flat, params, entry + params->key_offset);
 	u32 i;
 
 	while (flat->tags[at.slot] >= __UHASH_FLAT_USED)
 		__uhash_probe_next(&at, params->probing, flat->mask);
 	if (at.slot != slot) {
-		to = __uhash_flat_entry(flat, params, at.slot);
+		to = __uhash_flat_entry(flat->map, params, at.slot);
 		for (i = 0; i < params->entry_size; i++)
 			swap(entry[i], to[i]);
 		WRITE_ONCE(flat->tags[slot], flat->tags[at.slot]);
@@ -182,7 +184,7 @@ EXPORT_SYMBOL_GPL(__uhash_flat_make_room);
  * From then on the table allocates nothing while it has at most @n entries.
  *
  * Context: Any context that @gfp allows, with no other call running.
- * Return: 0, -E2BIG if @n is above the entry cap, or -ENOMEM.
+ * Return: 0, -E2BIG if @n is above the entry cap or would take 2 GiB, or -ENOMEM.
  */
 int uhash_flat_reserve(struct uhash_flat *flat, u32 n, gfp_t gfp)
 {
@@ -218,6 +220,21 @@ static const struct uhash_kind flat_kind = {
 	.dump		= uhash_flat_dump,
 };
 
+static int draw_steps(struct uhash_flat *flat)
+{
+	size_t size = uhash_flat_steps_size(&flat->state->params);
+	void *steps;
+
+	if (!size)
+		return 0;
+	steps = uhash_alloc(&flat->state->entry.mem, size, GFP_KERNEL);
+	if (!steps)
+		return -ENOMEM;
+	get_random_bytes(steps, size);
+	flat->steps = steps;
+	return 0;
+}
+
 static bool params_valid(const struct uhash_params *params)
 {
 	return params->key_len && !params->get_key && !params->multi &&
@@ -235,12 +252,13 @@ static bool params_valid(const struct uhash_params *params)
  *	cap the capacity is fixed, and the table never allocates again.
  *
  * Context: Process context. May sleep, also until the random generator is ready.
- * Return: As for uhash_dict_init(), with the limit %UHASH_FLAT_MAX_ENTRIES.
+ * Return: As for uhash_dict_init(), with the limits %UHASH_FLAT_MAX_ENTRIES and 2 GiB.
  */
 int uhash_flat_init(struct uhash_flat *flat, const struct uhash_params *params, const char *name,
 		    const struct uhash_opts *opts)
 {
 	struct uhash_flat_state *st;
+	int err;
 
 	if (!params_valid(params))
 		return -EINVAL;
@@ -249,22 +267,20 @@ int uhash_flat_init(struct uhash_flat *flat, const struct uhash_params *params, 
 		return PTR_ERR(st);
 	st->flat = flat;
 	st->params = *params;
-	st->tabulation =
-		uhash_alloc(&st->entry.mem, uhash_flat_tabulation_size(params), GFP_KERNEL);
 
 	memset(flat, 0, sizeof(*flat));
 	flat->state = st;
 	flat->max_entries = st->entry.opts.max_entries;
 	seqcount_init(&flat->seq);
 	seqcount_init(&st->layout);
-	if (!st->tabulation || resize(flat, bits_for(st->entry.opts.size_hint), GFP_KERNEL)) {
-		kvfree(st->tabulation);
+	err = draw_steps(flat) ?: resize(flat, bits_for(st->entry.opts.size_hint), GFP_KERNEL);
+	if (err) {
+		kvfree(flat->steps);
 		uhash_entry_free(&st->entry);
 		flat->state = NULL;
-		return -ENOMEM;
+		return err;
 	}
-	get_random_bytes(st->tabulation, uhash_flat_tabulation_size(params));
-	flat->tabulation = (const u32 (*)[256])st->tabulation;
+	flat->multiplier = get_random_u64() | 1;
 	uhash_seed_fill(&flat->seed);
 	uhash_register(&st->entry);
 	return 0;
@@ -285,8 +301,8 @@ void uhash_flat_destroy(struct uhash_flat *flat)
 	if (!st)
 		return;
 	uhash_unregister(&st->entry);
-	free_array(rcu_dereference_protected(st->array, true));
-	kvfree(st->tabulation);
+	uhash_flat_array_free(rcu_dereference_protected(st->array, true), true);
+	kvfree(flat->steps);
 	uhash_entry_free(&st->entry);
 	memzero_explicit(flat, sizeof(*flat));
 }

@@ -5,15 +5,17 @@
 
 #include <linux/rcupdate.h>
 #include <linux/uhash/flat.h>
+#include <linux/workqueue.h>
 
 #include "../registry.h"
 
 /* The slots and tags again, for debugfs to reach under RCU. */
 struct uhash_flat_array {
-	struct rcu_head rcu;
-	void *slots;
+	struct rcu_work free_work;
+	u8 *tags;
 	u32 mask;
-	u8 tags[];
+	u32 nr_segments;
+	struct __uhash_flat_map *map;
 };
 
 struct uhash_flat_state {
@@ -21,7 +23,6 @@ struct uhash_flat_state {
 	struct uhash_flat *flat;
 	struct uhash_params params;
 	struct uhash_flat_array __rcu *array;
-	u32 (*tabulation)[256];
 	/* Written while entries change places, which flat->seq does not cover. */
 	seqcount_t layout;
 	u32 grows;
@@ -33,17 +34,21 @@ static inline struct uhash_flat_state *uhash_flat_state_of(struct uhash_entry *e
 	return container_of(entry, struct uhash_flat_state, entry);
 }
 
-/* Double hashing has a second function, for the step. */
-static inline size_t uhash_flat_tabulation_size(const struct uhash_params *params)
+static inline size_t uhash_flat_steps_size(const struct uhash_params *params)
 {
-	return sizeof(u32[4][256]) << (params->probing == UHASH_PROBE_DOUBLE);
+	return params->probing == UHASH_PROBE_DOUBLE ? sizeof(u32[4][256]) : 0;
 }
 
 static inline u64 uhash_flat_bytes(const struct uhash_flat_state *st, u32 slots)
 {
 	return (u64)slots * (st->params.entry_size + 1) + sizeof(*st) +
-	       uhash_flat_tabulation_size(&st->params);
+	       sizeof(struct __uhash_flat_map) + uhash_flat_steps_size(&st->params);
 }
+
+/* array.c */
+struct uhash_flat_array *uhash_flat_array_alloc(struct uhash_flat_state *st, u32 slots, gfp_t gfp);
+void uhash_flat_array_free(struct uhash_flat_array *array, bool may_sleep);
+void uhash_flat_array_retire(struct uhash_flat_array *array);
 
 /* inspect.c */
 void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report);

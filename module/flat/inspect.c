@@ -158,7 +158,7 @@ static int try_copy(struct uhash_flat_state *st, struct uhash_walk *walk, u8 *ke
 	if (slot <= array->mask)
 		ret = READ_ONCE(array->tags[slot]) >= __UHASH_FLAT_USED;
 	if (ret == 1) {
-		const void *entry = array->slots + slot * st->params.entry_size;
+		const void *entry = __uhash_flat_entry(array->map, &st->params, slot);
 
 		/* The sequence count tells whether the copy is whole. */
 		data_race(memcpy(key, entry + st->params.key_offset, st->params.key_len));

@@ -148,6 +148,66 @@ static void model_at_a_fixed_capacity(void)
 	run_model(832);
 }
 
+/* Key @i differs from the others in its last bytes; the rest of the entry follows from it. */
+static void make_entry(u8 *entry, const struct uhash_params *params, u32 i)
+{
+	u8 *last = entry + params->key_offset + params->key_len - 1;
+
+	memset(entry, i, params->entry_size);
+	memset(entry + params->key_offset, 0xa5, params->key_len);
+	last[0] = i;
+	last[-1] = i >> 8;
+}
+
+/* Fills a table of several segments to its highest load, where many probes cross their ends. */
+static void fill_segments(const struct uhash_params *params)
+{
+	u32 i, n = roundup_pow_of_two(2 * __uhash_segment_slots(params)) / 16 * 13;
+	struct uhash_flat *flat = new_flat(params, 0, 0);
+	u8 *found, *entry = test_alloc(params->entry_size);
+
+	if (!flat)
+		return;
+	for (i = 0; i < n; i++) {
+		make_entry(entry, params, i);
+		CHECK_OK(uhash_flat_insert(flat, params, entry, GFP_KERNEL));
+	}
+	for (i = 0; i < 2 * n && !test_failed(); i++) {
+		make_entry(entry, params, i);
+		found = uhash_flat_remove(flat, params, entry + params->key_offset);
+		if (CHECK_EQ(!!found, i < n) && found) {
+			CHECK(!memcmp(found, entry, params->entry_size));
+			CHECK(params->entry_size % 64 || IS_ALIGNED((unsigned long)found, 64));
+		}
+	}
+	/* Each removal took back the probes that its insert had counted. */
+	CHECK_EQ(flat->probe_sum, 0);
+	uhash_flat_destroy(flat);
+}
+
+static void entries_of_any_shape(void)
+{
+	static const struct uhash_params shapes[] = {
+		{ .entry_size = 7, .key_offset = 1, .key_len = 3 },
+		{ .entry_size = 8, .key_offset = 4, .key_len = 4 },
+		{ .entry_size = 12, .key_offset = 5, .key_len = 7 },
+		{ .entry_size = 16, .key_offset = 0, .key_len = 8 },
+		{ .entry_size = 17, .key_offset = 8, .key_len = 9 },
+		{ .entry_size = 192, .key_offset = 100, .key_len = 80 },
+		{ .entry_size = 256, .key_offset = 254, .key_len = 2 },
+	};
+	struct uhash_params params;
+	u32 i, round;
+
+	for (i = 0; i < ARRAY_SIZE(shapes); i++) {
+		params = shapes[i];
+		for (round = 0; round < (test_native ? 12 : 3); round++) {
+			params.probing = round % 3;
+			fill_segments(&params);
+		}
+	}
+}
+
 static void each_sequence_visits_every_slot(void)
 {
 	u8 *visits = test_alloc(4096);
@@ -283,47 +343,52 @@ static void fill_in_softirq(void *table)
 {
 	struct counter entry = {};
 
-	for (; entry.key < 500; entry.key++)
+	for (; entry.key < 2000; entry.key++)
 		CHECK_OK(linear_insert(table, &entry, GFP_ATOMIC));
 }
 
 static void grows_under_the_callers_flags(void)
 {
 	struct linear *table = TEST_NEW(struct linear, 1);
+	struct uhash_opts two_gib = { .size_hint = 1 << 22 };
 	struct uhash_params bad = linear__params;
 
 	bad.entry_size = 4;
 	CHECK_EQ(uhash_flat_init(&table->base, &bad, NULL, NULL), -EINVAL);
+	bad.entry_size = 256;
+	CHECK_EQ(uhash_flat_init(&table->base, &bad, NULL, &two_gib), -E2BIG);
 	if (!CHECK_OK(linear_init(table, NULL, NULL)))
 		return;
 	test_call(TEST_SOFTIRQ, fill_in_softirq, table);
 	CHECK_EQ(linear_reserve(table, UHASH_FLAT_MAX_ENTRIES + 1, GFP_KERNEL), -E2BIG);
 	CHECK_OK(linear_reserve(table, 5000, GFP_KERNEL));
 	CHECK_EQ(test_stat(table->base.state, "slots"), 8192);
-	CHECK_EQ(linear_count(table), 500);
-	CHECK(linear_lookup(table, &(u64){ 499 }) && !linear_lookup(table, &(u64){ 500 }));
+	CHECK_EQ(linear_count(table), 2000);
+	CHECK(linear_lookup(table, &(u64){ 1999 }) && !linear_lookup(table, &(u64){ 2000 }));
 	linear_destroy(table);
 }
 
 static void each_allocation_fails_in_turn(void)
 {
+	/* Double hashing allocates the most, and 2000 entries take two segments. */
+	const struct uhash_params *params = &twice__params;
 	struct uhash_flat flat;
 	bool failed = true;
 	u32 nth, i;
 
 	for (nth = 1; failed && test_can_fail_allocations(); nth++) {
 		test_fail_allocation(nth, false);
-		if (uhash_flat_init(&flat, &linear__params, NULL, NULL) == -ENOMEM)
+		if (uhash_flat_init(&flat, params, NULL, NULL) == -ENOMEM)
 			continue;
-		for (i = 0; i < 200; i++) {
-			int err = insert(&flat, &linear__params, i, i);
+		for (i = 0; i < 2000; i++) {
+			int err = insert(&flat, params, i, i);
 
 			if (err && CHECK_EQ(err, -ENOMEM) && CHECK_EQ(uhash_flat_count(&flat), i))
-				CHECK_OK(insert(&flat, &linear__params, i, i));
+				CHECK_OK(insert(&flat, params, i, i));
 		}
 		failed = test_heal_allocations();
-		for (i = 0; i < 200; i++)
-			CHECK(lookup(&flat, &linear__params, i));
+		for (i = 0; i < 2000; i++)
+			CHECK(lookup(&flat, params, i));
 		uhash_flat_destroy(&flat);
 	}
 }
@@ -382,6 +447,7 @@ static void debugfs_needs_no_lock(void)
 TEST_SUITE(flat,
 	   TEST_CASE(model),
 	   TEST_CASE(model_at_a_fixed_capacity),
+	   TEST_CASE(entries_of_any_shape),
 	   TEST_CASE(each_sequence_visits_every_slot),
 	   TEST_CASE(probes_match_the_theory),
 	   TEST_CASE(probes_stay_bounded_under_churn),

@@ -4,7 +4,7 @@
  * that an update runs alone; lookups may run with each other.
  * See Documentation/flat.rst.
  *
- * Keys are reduced to 32 bits by the default family and then go through simple
+ * Keys are reduced to 32 bits by a universal function and then go through simple
  * tabulation, since pairwise independence is too weak for linear probing.
  */
 #ifndef _LINUX_UHASH_FLAT_H
@@ -21,17 +21,27 @@
 #define UHASH_FLAT_MAX_ENTRIES		(1U << 26)
 #define UHASH_FLAT_MAX_ENTRY_SIZE	256
 
-/* A byte for each slot: one of these, or the hash's low byte, raised above them. */
+/* A byte for each slot: one of these, or the last with seven bits of the reduced key added. */
 enum {
 	__UHASH_FLAT_EMPTY,
 	__UHASH_FLAT_TOMBSTONE,
-	__UHASH_FLAT_PAD,	/* the 8 after the last slot, so that a word can be read anywhere */
+	__UHASH_FLAT_PAD,	/* after the last slot, in a word of eight tags */
 	__UHASH_FLAT_MOVING,	/* only while tombstones are being cleared */
-	__UHASH_FLAT_USED,
+	__UHASH_FLAT_USED = 0x80,
 };
 
 #define __UHASH_FLAT_ONES	0x0101010101010101ULL
 #define __UHASH_FLAT_BINS	33
+/* The bytes in a segment of slots: with 4 KiB pages, the largest order that is not costly. */
+#define __UHASH_FLAT_SEGMENT	32768U
+
+/* In one block, so that a lookup reaches all of it from one register. */
+struct __uhash_flat_map {
+	u32 tabulation[4][256];
+	/* For each top byte of a reduced key, its tag eight times. */
+	u64 tag_words[256];
+	void *segments[];
+};
 
 /**
  * struct uhash_flat - A flat table. It must not move once initialised.
@@ -39,15 +49,15 @@ enum {
 struct uhash_flat {
 	/* private: */
 	u8 *tags;
-	void *slots;
-	const u32 (*tabulation)[256];
+	const struct __uhash_flat_map *map;
+	const u32 (*steps)[256];	/* double hashing's second tabulation */
 	u32 mask;
-	u32 shift;
 	u32 count;
 	u32 tombstones;
 	u32 room;	/* the most that count and tombstones may sum to */
 	u32 capacity;	/* and the most that count may be */
 	u32 max_entries;
+	u64 multiplier;	/* odd */
 	struct uhash_seed seed;
 	struct uhash_flat_state *state;
 
@@ -69,23 +79,37 @@ struct __uhash_probe {
 	u32 slot;
 	u32 step;
 	u32 probes;
-	u8 tag;
+	unsigned long top;	/* byte of the reduced key */
 };
+
+static __always_inline u8 __uhash_flat_tag(u32 top)
+{
+	return top / 2 + __UHASH_FLAT_USED;
+}
+
+/* Two keys agree with probability 2^-31 at most: multiply-shift is enough for one word. */
+static __always_inline u32 __uhash_flat_reduce(const struct uhash_flat *flat, const void *key,
+					       u32 len)
+{
+	if (len > 8)
+		return __uhash_raw(&flat->seed, key, len);
+	return flat->multiplier * (len < 8 ? __uhash_tail(key, len) : get_unaligned_le64(key)) >> 32;
+}
 
 static __always_inline struct __uhash_probe __uhash_probe_start(const struct uhash_flat *flat,
 								const struct uhash_params *params,
 								const void *key)
 {
-	u32 reduced = __uhash_raw(&flat->seed, key, params->key_len);
-	u32 hash = __uhash_tabulate(flat->tabulation, reduced);
+	u32 reduced = __uhash_flat_reduce(flat, key, params->key_len);
+	u32 hash = __uhash_tabulate(flat->map->tabulation, reduced);
 
 	return (struct __uhash_probe){
-		.slot = hash >> flat->shift,
+		.slot = hash & flat->mask,
 		/* Odd, so that it reaches every slot of a power of two. */
 		.step = params->probing != UHASH_PROBE_DOUBLE ? 1 :
-			__uhash_tabulate(flat->tabulation + 4, reduced) | 1,
+			__uhash_tabulate(flat->steps, reduced) | 1,
 		.probes = 1,
-		.tag = max_t(u32, hash & 0xff, __UHASH_FLAT_USED),
+		.top = reduced >> 24,
 	};
 }
 
@@ -97,18 +121,17 @@ __uhash_probe_next(struct __uhash_probe *at, enum uhash_probing probing, u32 mas
 	at->probes++;
 }
 
-static __always_inline void *
-__uhash_flat_entry(const struct uhash_flat *flat, const struct uhash_params *params, u32 slot)
+static __always_inline u32 __uhash_segment_slots(const struct uhash_params *params)
 {
-	return flat->slots + (size_t)slot * params->entry_size;
+	return __UHASH_FLAT_SEGMENT / params->entry_size;
 }
 
-static __always_inline bool
-__uhash_flat_holds(const struct uhash_flat *flat, const struct uhash_params *params, u32 slot,
-		   const void *key)
+static __always_inline void *
+__uhash_flat_entry(const struct __uhash_flat_map *map, const struct uhash_params *params, size_t slot)
 {
-	return __uhash_equal(__uhash_flat_entry(flat, params, slot) + params->key_offset, key,
-			     params->key_len);
+	u32 each = __uhash_segment_slots(params);
+
+	return map->segments[slot / each] + slot % each * params->entry_size;
 }
 
 /* The top bit of each zero byte, and perhaps of a 1 above one. The lowest is always right. */
@@ -117,55 +140,65 @@ static __always_inline u64 __uhash_zero_bytes(u64 word)
 	return (word - __UHASH_FLAT_ONES) & ~word & __UHASH_FLAT_ONES << 7;
 }
 
-static __always_inline void __uhash_probe_seek(struct __uhash_probe *at, u32 slot, u32 mask)
+/* Whether the next eight slots to probe lie in a row, so that their tags can be read at once. */
+static __always_inline bool
+__uhash_flat_in_row(const struct uhash_params *params, const struct __uhash_probe *at)
 {
-	at->probes += (slot - at->slot) & mask;
-	at->slot = slot;
+	u32 each = __uhash_segment_slots(params);
+
+	return params->probing == UHASH_PROBE_LINEAR && likely(at->slot % each <= each - 8);
 }
 
-/* Linear probing reads eight tags at once, which leaves no branch to mispredict. */
-static __always_inline bool
-__uhash_flat_find_linear(const struct uhash_flat *flat, const struct uhash_params *params,
-			 const void *key, struct __uhash_probe *at)
+/* Moves @at on to the first of those slots that is in @match. */
+static __always_inline void __uhash_probe_seek(struct __uhash_probe *at, u64 match)
 {
-	u32 from = at->slot;
-
-	__builtin_prefetch(__uhash_flat_entry(flat, params, from));
-	for (;;) {
-		u64 word = get_unaligned_le64(flat->tags + from);
-		u64 match = __uhash_zero_bytes(word ^ at->tag * __UHASH_FLAT_ONES);
-
-		for (; match; match &= match - 1) {
-			u32 slot = from + __ffs64(match) / 8;
-
-			if (likely(__uhash_flat_holds(flat, params, slot, key))) {
-				__uhash_probe_seek(at, slot, flat->mask);
-				return true;
-			}
-		}
-		if (likely(__uhash_zero_bytes(word)))
-			return false;
-		from = from + 8 > flat->mask ? 0 : from + 8;
-	}
+	at->slot += __uhash_byte_offset(match, 1);
+	at->probes += __uhash_byte_offset(match, 1);
 }
 
-/* If the key is there, moves @at on to it. Some slot is always empty, so this ends. */
-static __always_inline bool
+/* If the key is there, moves @at on to its entry. Some slot is always empty, so this ends. */
+static __always_inline void *
 __uhash_flat_find(const struct uhash_flat *flat, const struct uhash_params *params, const void *key,
 		  struct __uhash_probe *at)
 {
-	struct __uhash_probe p = *at;
+	struct uhash_key wanted = __uhash_key_at(params, key, 0);
+	struct __uhash_probe p;
+	void *entry;
 
-	if (params->probing == UHASH_PROBE_LINEAR)
-		return __uhash_flat_find_linear(flat, params, key, at);
-	for (; flat->tags[p.slot] != __UHASH_FLAT_EMPTY;
+	/* This settles most keys, with no branch to mispredict. */
+	if (__uhash_flat_in_row(params, at)) {
+		u64 match, word = get_unaligned_le64(flat->tags + at->slot);
+
+		/* The entry's cache miss need not wait for that of the tags. */
+		entry = __uhash_flat_entry(flat->map, params, at->slot);
+		__builtin_prefetch(entry);
+		__builtin_prefetch(entry + 64);
+		/* As __uhash_zero_bytes(), given that all tags have the top bit. */
+		match = ((word ^ flat->map->tag_words[at->top]) - __UHASH_FLAT_ONES) & word &
+			__UHASH_FLAT_ONES << 7;
+		if (match) {
+			entry += __uhash_byte_offset(match, params->entry_size);
+			if (likely(__uhash_has_key(params, entry, wanted))) {
+				__uhash_probe_seek(at, match);
+				return __uhash_not_null(entry);
+			}
+		} else if (likely(__uhash_zero_bytes(word))) {
+			return NULL;
+		}
+		/* Rereading the table's fields below saves the code above some registers. */
+		barrier();
+	}
+	for (p = *at; flat->tags[p.slot] != __UHASH_FLAT_EMPTY;
 	     __uhash_probe_next(&p, params->probing, flat->mask)) {
-		if (flat->tags[p.slot] == p.tag && __uhash_flat_holds(flat, params, p.slot, key)) {
+		if (flat->tags[p.slot] != __uhash_flat_tag(p.top))
+			continue;
+		entry = __uhash_flat_entry(flat->map, params, p.slot);
+		if (__uhash_has_key(params, entry, wanted)) {
 			*at = p;
-			return true;
+			return __uhash_not_null(entry);
 		}
 	}
-	return false;
+	return NULL;
 }
 
 /* Moves @at on to the first slot that is empty or a tombstone. */
@@ -173,18 +206,17 @@ static __always_inline void
 __uhash_flat_find_free(const struct uhash_flat *flat, const struct uhash_params *params,
 		       struct __uhash_probe *at)
 {
-	u32 from = at->slot;
-	u64 vacant;
+	if (__uhash_flat_in_row(params, at)) {
+		u64 word = get_unaligned_le64(flat->tags + at->slot);
+		u64 vacant = __uhash_zero_bytes(word & ~__UHASH_FLAT_ONES);
 
-	if (params->probing != UHASH_PROBE_LINEAR) {
-		while (flat->tags[at->slot] > __UHASH_FLAT_TOMBSTONE)
-			__uhash_probe_next(at, params->probing, flat->mask);
-		return;
+		if (likely(vacant)) {
+			__uhash_probe_seek(at, vacant);
+			return;
+		}
 	}
-	while (!(vacant = __uhash_zero_bytes(get_unaligned_le64(flat->tags + from) &
-					     ~__UHASH_FLAT_ONES)))
-		from = from + 8 > flat->mask ? 0 : from + 8;
-	__uhash_probe_seek(at, from + __ffs64(vacant) / 8, flat->mask);
+	while (flat->tags[at->slot] > __UHASH_FLAT_TOMBSTONE)
+		__uhash_probe_next(at, params->probing, flat->mask);
 }
 
 /* Gives slot @at its tag, or with a @change of -1 a tombstone, and counts its probes. */
@@ -193,7 +225,8 @@ __uhash_flat_mark(struct uhash_flat *flat, const struct __uhash_probe *at, int c
 {
 	u32 *bin = &flat->probe_bins[min_t(u32, at->probes, __UHASH_FLAT_BINS - 1)];
 
-	WRITE_ONCE(flat->tags[at->slot], change > 0 ? at->tag : __UHASH_FLAT_TOMBSTONE);
+	WRITE_ONCE(flat->tags[at->slot],
+		   change > 0 ? __uhash_flat_tag(at->top) : __UHASH_FLAT_TOMBSTONE);
 	WRITE_ONCE(flat->probe_sum, flat->probe_sum + (long)change * (long)at->probes);
 	WRITE_ONCE(*bin, *bin + change);
 }
@@ -214,7 +247,7 @@ __uhash_flat_add(struct uhash_flat *flat, const struct uhash_params *params, con
 		at = __uhash_probe_start(flat, params, key);
 	}
 	__uhash_flat_find_free(flat, params, &at);
-	entry = __uhash_flat_entry(flat, params, at.slot);
+	entry = __uhash_flat_entry(flat->map, params, at.slot);
 	if (flat->tags[at.slot] == __UHASH_FLAT_TOMBSTONE)
 		WRITE_ONCE(flat->tombstones, flat->tombstones - 1);
 
@@ -246,9 +279,7 @@ uhash_flat_lookup(const struct uhash_flat *flat, const struct uhash_params *para
 {
 	struct __uhash_probe at = __uhash_probe_start(flat, params, key);
 
-	if (!__uhash_flat_find(flat, params, key, &at))
-		return NULL;
-	return __uhash_flat_entry(flat, params, at.slot);
+	return __uhash_flat_find(flat, params, key, &at);
 }
 
 /**
@@ -256,13 +287,13 @@ uhash_flat_lookup(const struct uhash_flat *flat, const struct uhash_params *para
  * @flat: The table.
  * @params: Its parameters.
  * @entry: The entry, which must not lie in the table.
- * @gfp: For growing. Without blocking, a table can only grow as far as kmalloc() goes.
+ * @gfp: For growing. Without blocking, kmalloc() must find a byte for each slot in one piece.
  *
  * Now and then this takes time linear in the table's size, to grow it or to
  * clear its tombstones; the cost is constant when amortised.
  *
  * Context: Any context that @gfp allows, with no other call running.
- * Return: 0, -EEXIST if the key is present, -E2BIG at the entry cap, or -ENOMEM.
+ * Return: 0, -EEXIST if the key is present, -E2BIG at the entry cap or 2 GiB, or -ENOMEM.
  */
 static __always_inline int __must_check
 uhash_flat_insert(struct uhash_flat *flat, const struct uhash_params *params, const void *entry,
@@ -292,9 +323,8 @@ uhash_flat_emplace(struct uhash_flat *flat, const struct uhash_params *params, c
 {
 	struct __uhash_probe at = __uhash_probe_start(flat, params, key);
 
-	if (__uhash_flat_find(flat, params, key, &at))
-		return __uhash_flat_entry(flat, params, at.slot);
-	return __uhash_flat_add(flat, params, key, NULL, at, gfp);
+	return __uhash_flat_find(flat, params, key, &at) ?:
+	       __uhash_flat_add(flat, params, key, NULL, at, gfp);
 }
 
 /**
@@ -312,13 +342,14 @@ static __always_inline void *
 uhash_flat_remove(struct uhash_flat *flat, const struct uhash_params *params, const void *key)
 {
 	struct __uhash_probe at = __uhash_probe_start(flat, params, key);
+	void *entry = __uhash_flat_find(flat, params, key, &at);
 
-	if (!__uhash_flat_find(flat, params, key, &at))
+	if (!entry)
 		return NULL;
 	__uhash_flat_mark(flat, &at, -1);
 	WRITE_ONCE(flat->count, flat->count - 1);
 	WRITE_ONCE(flat->tombstones, flat->tombstones + 1);
-	return __uhash_flat_entry(flat, params, at.slot);
+	return entry;
 }
 
 /**
@@ -337,7 +368,7 @@ uhash_flat_next(const struct uhash_flat *flat, const struct uhash_params *params
 {
 	while (*position <= flat->mask)
 		if (flat->tags[(*position)++] >= __UHASH_FLAT_USED)
-			return __uhash_flat_entry(flat, params, *position - 1);
+			return __uhash_flat_entry(flat->map, params, *position - 1);
 	return NULL;
 }
 

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A flat table's memory. The slots are in segments no larger than the page
+ * allocator finds easily, so that a table can go on growing in atomic context.
+ */
+#include <linux/err.h>
+#include <linux/log2.h>
+#include <linux/sched.h>
+
+#include "../main.h"
+#include "flat.h"
+
+void uhash_flat_array_free(struct uhash_flat_array *array, bool may_sleep)
+{
+	while (array->nr_segments) {
+		kvfree(array->map->segments[--array->nr_segments]);
+		if (may_sleep)
+			cond_resched();
+	}
+	kvfree(array->map);
+	kvfree(array->tags);
+	kvfree(array);
+}
+
+/* @slots empty slots, still without a hash function; or an ERR_PTR() of -E2BIG or -ENOMEM. */
+struct uhash_flat_array *uhash_flat_array_alloc(struct uhash_flat_state *st, u32 slots, gfp_t gfp)
+{
+	u32 each = __uhash_segment_slots(&st->params), nr = DIV_ROUND_UP(slots, each), left;
+	/* Reads of eight tags go beyond the last slot, unless a segment ends there. */
+	u32 pad = slots % each ? 8 : 0;
+	bool may_sleep = gfpflags_allow_blocking(gfp);
+	struct uhash_flat_array *array;
+
+	if ((u64)slots * st->params.entry_size > INT_MAX)
+		return ERR_PTR(-E2BIG);
+	array = uhash_alloc(&st->entry.mem, sizeof(*array), gfp);
+	if (!array)
+		return ERR_PTR(-ENOMEM);
+	array->mask = slots - 1;
+	array->tags = uhash_alloc(&st->entry.mem, slots + pad, gfp);
+	array->map = uhash_alloc_uninit(&st->entry.mem, struct_size(array->map, segments, nr), gfp);
+	if (!array->tags || !array->map)
+		goto fail;
+	memset(array->tags + slots, __UHASH_FLAT_PAD, pad);
+
+	for (left = slots; left; left -= min(left, each)) {
+		/* A power of two, for its alignment. */
+		size_t size = roundup_pow_of_two(min(left, each) * st->params.entry_size);
+		void *segment = uhash_alloc_uninit(&st->entry.mem, size, gfp);
+
+		if (!segment)
+			goto fail;
+		array->map->segments[array->nr_segments++] = segment;
+		if (may_sleep)
+			cond_resched();
+	}
+	return array;
+
+fail:
+	uhash_flat_array_free(array, may_sleep);
+	return ERR_PTR(-ENOMEM);
+}
+
+/* Thousands of segments are too long a job for an RCU callback. */
+static void free_work(struct work_struct *work)
+{
+	uhash_flat_array_free(container_of(to_rcu_work(work), struct uhash_flat_array, free_work),
+			      true);
+}
+
+/* Frees @array once debugfs can no longer be reading it. */
+void uhash_flat_array_retire(struct uhash_flat_array *array)
+{
+	INIT_RCU_WORK(&array->free_work, free_work);
+	queue_rcu_work(uhash_wq, &array->free_work);
+}
