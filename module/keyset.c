@@ -64,7 +64,7 @@ static int group(struct uhash_keyset *set)
 
 	memset(starts, 0, array_size(buckets + 1, sizeof(*starts)));
 	for (i = 0; i < set->n; i++) {
-		starts[__uhash_reduce(sigs[i] >> 32, buckets)]++;
+		starts[__uhash_reduce64(sigs[i], buckets)]++;
 		if (uhash_killed(i))
 			return -EINTR;
 	}
@@ -73,7 +73,7 @@ static int group(struct uhash_keyset *set)
 		starts[i] = end;
 	}
 	for (i = 0; i < set->n; i++) {
-		set->grouped[--starts[__uhash_reduce(sigs[i] >> 32, buckets)]] = sigs[i];
+		set->grouped[--starts[__uhash_reduce64(sigs[i], buckets)]] = sigs[i];
 		if (uhash_killed(i))
 			return -EINTR;
 	}

@@ -23,8 +23,7 @@ u32 __uhash_fks_slot(const struct __uhash_perfect_table *hot, u64 sig)
 {
 	const struct uhash_fks *fks = container_of(hot, struct uhash_perfect_table, hot)->fks;
 
-	return uhash_fks_place(fks, &fks->buckets[__uhash_perfect_bucket(sig, hot->nr_buckets)],
-			       sig);
+	return uhash_fks_place(fks, &fks->buckets[__uhash_reduce64(sig, hot->nr_buckets)], sig);
 }
 EXPORT_SYMBOL_GPL(__uhash_fks_slot);
 
@@ -113,8 +112,7 @@ static int fill_slots(struct uhash_perfect_state *st, const struct uhash_keyset 
 	}
 	for (i = 0; i < set->n; i++) {
 		slots[__uhash_perfect_slot(hot, set->sigs[i])] =
-			((unsigned long)uhash_keyset_obj(set, i) & ~hot->check_mask) |
-			(set->sigs[i] & hot->check_mask);
+			(unsigned long)uhash_keyset_obj(set, i) ^ (set->sigs[i] & hot->check_mask);
 		if (uhash_killed(i))
 			return -EINTR;
 	}

@@ -9,6 +9,7 @@
 #include <linux/err.h>
 #include <linux/minmax.h>
 #include <linux/rcupdate.h>
+#include <linux/uhash/modular.h>
 #include <linux/uhash/signature.h>
 #include <linux/uhash/typed.h>
 #include <linux/uhash/walk.h>
@@ -67,7 +68,7 @@ __uhash_dynperf_table(const struct uhash_dynperf *dynperf)
 
 static __always_inline u32 __uhash_dynperf_index(const struct __uhash_dynperf_table *table, u64 sig)
 {
-	return __uhash_reduce(sig >> 32, table->nr_buckets);
+	return __uhash_reduce64(sig, table->nr_buckets);
 }
 
 /* Multiply-shift, which is 2-universal. */

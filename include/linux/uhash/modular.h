@@ -24,6 +24,17 @@ static __always_inline u64 __uhash_multiply(u64 a, u64 b, u64 *high)
 #endif
 }
 
+/* Maps a 64-bit hash onto 0..@range - 1 by its top bits, in whichever way is cheaper. */
+static __always_inline size_t __uhash_reduce64(u64 hash, u32 range)
+{
+	u64 high;
+
+	if (!__UHASH_WIDE_MULTIPLY)
+		return (hash >> 32) * range >> 32;
+	__uhash_multiply(hash, range, &high);
+	return high;
+}
+
 /* (@a * @x + @b) mod p, for p = 2^@exponent - 1 < 2^62 and all three below p. */
 static __always_inline u64 __uhash_mersenne_step(u64 a, u64 x, u64 b, u32 exponent)
 {

@@ -30,8 +30,8 @@ struct __uhash_perfect_table {
 	union {
 		/*
 		 * A table's pointers. The bits in @check_mask are the same in all
-		 * of them, @common_bits, so a slot has signature bits there
-		 * instead. Those turn most misses away without reading an object.
+		 * of them, @common_bits, so a slot has signature bits XORed in
+		 * there. Those turn most misses away without reading an object.
 		 */
 		const unsigned long *slots;
 		/* An index's numbers: compact, for the slots from @nr_keys up; FKS, for all. */
@@ -134,24 +134,18 @@ static __always_inline u64 __uhash_perfect_sig(const struct __uhash_perfect_tabl
 	return __uhash_fks_sig(table, key);
 }
 
-static __always_inline u32 __uhash_perfect_bucket(u64 sig, u32 nr_buckets)
-{
-	return __uhash_reduce(sig >> 32, nr_buckets);
-}
-
 /* Each pilot stands for an odd multiplier; the constants are arbitrary. */
-static __always_inline u32 __uhash_pilot_slot(u64 sig, u32 pilot, u32 nr_slots)
+static __always_inline size_t __uhash_pilot_slot(u64 sig, u32 pilot, u32 nr_slots)
 {
-	return __uhash_reduce(sig * (pilot * 0x5851f42d4c957f2eULL + 0x2545f491) >> 32, nr_slots);
+	return __uhash_reduce64(sig * (pilot * 0x5851f42d4c957f2eULL + 0x2545f491), nr_slots);
 }
 
 /* The one slot that a key with this signature can be in. There must be keys. */
-static __always_inline u32 __uhash_perfect_slot(const struct __uhash_perfect_table *table, u64 sig)
+static __always_inline size_t __uhash_perfect_slot(const struct __uhash_perfect_table *table, u64 sig)
 {
 	if (unlikely(!table->pilots))
 		return __uhash_fks_slot(table, sig);
-	return __uhash_pilot_slot(sig,
-				  table->pilots[__uhash_perfect_bucket(sig, table->nr_buckets)],
+	return __uhash_pilot_slot(sig, table->pilots[__uhash_reduce64(sig, table->nr_buckets)],
 				  table->nr_slots);
 }
 
@@ -163,12 +157,13 @@ __uhash_perfect_obj(const struct __uhash_perfect_table *table, unsigned long wor
 
 /* Whether @slot may hold this signature's object. A free slot has a member, which cannot be it. */
 static __always_inline bool
-__uhash_perfect_candidate(const struct __uhash_perfect_table *table, u32 slot, u64 sig, void **obj)
+__uhash_perfect_candidate(const struct __uhash_perfect_table *table, size_t slot, u64 sig,
+			  void **obj)
 {
 	unsigned long word = table->slots[slot] ^ (sig & table->check_mask);
 
-	*obj = (void *)(word | table->common_bits);
-	return !(word & table->check_mask);
+	*obj = (void *)word;
+	return (word & table->check_mask) == table->common_bits;
 }
 
 /**
@@ -209,7 +204,7 @@ __uhash_perfect_sign(const struct __uhash_perfect_table *table, const struct uha
 		sigs[i] = __uhash_perfect_sig(table, params, key);
 		if (likely(table->pilots))
 			__builtin_prefetch(table->pilots +
-					   __uhash_perfect_bucket(sigs[i], table->nr_buckets));
+					   __uhash_reduce64(sigs[i], table->nr_buckets));
 	}
 }
 
