@@ -24,6 +24,11 @@ static inline void *uhash_alloc_array(const struct uhash_mem *mem, size_t n, siz
 	return uhash_alloc(mem, array_size(n, size), GFP_KERNEL);
 }
 
+static inline void *uhash_alloc_array_uninit(const struct uhash_mem *mem, size_t n, size_t size)
+{
+	return uhash_alloc_uninit(mem, array_size(n, size), GFP_KERNEL);
+}
+
 #ifdef CONFIG_FAULT_INJECTION
 #include <linux/fault-inject.h>
 

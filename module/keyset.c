@@ -29,9 +29,9 @@ void uhash_keyset_free(struct uhash_keyset *set)
 int uhash_keyset_alloc(struct uhash_keyset *set, const struct uhash_mem *mem, u32 nr_buckets)
 {
 	set->nr_buckets = nr_buckets;
-	set->sigs = uhash_alloc_array(mem, set->n, sizeof(*set->sigs));
-	set->grouped = uhash_alloc_array(mem, set->n, sizeof(*set->grouped));
-	set->starts = uhash_alloc_array(mem, nr_buckets + 1, sizeof(*set->starts));
+	set->sigs = uhash_alloc_array_uninit(mem, set->n, sizeof(*set->sigs));
+	set->grouped = uhash_alloc_array_uninit(mem, set->n, sizeof(*set->grouped));
+	set->starts = uhash_alloc_array_uninit(mem, nr_buckets + 1, sizeof(*set->starts));
 	return set->sigs && set->grouped && set->starts ? 0 : -ENOMEM;
 }
 

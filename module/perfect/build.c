@@ -97,7 +97,7 @@ static int fill_slots(struct uhash_perfect_state *st, const struct uhash_keyset 
 
 	if (find_common_bits(set, hot))
 		return -EINTR;
-	slots = uhash_alloc_array(&st->entry.mem, hot->nr_slots, sizeof(*slots));
+	slots = uhash_alloc_array_uninit(&st->entry.mem, hot->nr_slots, sizeof(*slots));
 	if (!slots)
 		return -ENOMEM;
 	hot->slots = slots;

@@ -66,18 +66,23 @@ static bool spread(const struct search *s, const u64 *sigs, u32 load, u32 pilot,
 	return true;
 }
 
+/* In bit 0, whether @pilot sends @sig to a taken slot. */
+static __always_inline unsigned long clash(const struct search *s, u64 sig, u32 pilot)
+{
+	size_t slot = __uhash_pilot_slot(sig, pilot, s->nr_slots);
+
+	return s->taken[slot / BITS_PER_LONG] >> slot % BITS_PER_LONG;
+}
+
 /* No branch for each key, as it could not be predicted. */
 static __always_inline u32 scan(const struct search *s, const u64 *sigs, u32 load, u32 pilot)
 {
 	for (; pilot < PILOTS; pilot++) {
-		unsigned long busy = 0;
+		unsigned long busy = load % 2 ? clash(s, sigs[0], pilot) : 0;
 		u32 i;
 
-		for (i = 0; i < load; i++) {
-			u32 slot = __uhash_pilot_slot(sigs[i], pilot, s->nr_slots);
-
-			busy |= s->taken[slot / BITS_PER_LONG] >> slot % BITS_PER_LONG;
-		}
+		for (i = load % 2; i < load; i += 2)
+			busy |= clash(s, sigs[i], pilot) | clash(s, sigs[i + 1], pilot);
 		if (!(busy & 1))
 			break;
 	}
@@ -92,6 +97,8 @@ static u32 next_free(const struct search *s, const u64 *sigs, u32 load, u32 pilo
 		return scan(s, sigs, 1, pilot);
 	if (load == 2)
 		return scan(s, sigs, 2, pilot);
+	if (load == 3)
+		return scan(s, sigs, 3, pilot);
 	return scan(s, sigs, load, pilot);
 }
 
@@ -111,7 +118,8 @@ static u32 least_harm(const struct search *s, const u64 *sigs, u32 load)
 {
 	u32 slots[MAX_LOAD], best = PILOTS, best_cost = U32_MAX, turn, i;
 
-	for (turn = 0; turn < PILOTS && best_cost > 1; turn++) {
+	/* The buckets placed so far are mostly no smaller, so one of equal size is good enough. */
+	for (turn = 0; turn < PILOTS && best_cost > load * load; turn++) {
 		/* Starting elsewhere each time breaks ties differently, and so cycles. */
 		u32 pilot = (turn + s->evictions * 157) % PILOTS, cost = 0;
 
@@ -198,7 +206,7 @@ static int sort_buckets(struct search *s)
 
 static int place_all(struct search *s)
 {
-	/* Large sets need about n / 60. */
+	/* Large sets need about n / 100. */
 	u32 i, limit = s->set->n / 8 + 256, steps = 0;
 
 	memset32(s->recent, U32_MAX, RECENT);
@@ -233,10 +241,10 @@ static int search(struct search *s, const struct uhash_mem *mem, u32 *numbers)
 {
 	int err = -ENOMEM;
 
-	s->order = uhash_alloc_array(mem, s->set->nr_buckets, sizeof(*s->order));
+	s->order = uhash_alloc_array_uninit(mem, s->set->nr_buckets, sizeof(*s->order));
 	s->taken = uhash_alloc_array(mem, BITS_TO_LONGS(s->nr_slots), sizeof(*s->taken));
 	s->owner_load = uhash_alloc_array(mem, s->nr_slots, sizeof(*s->owner_load));
-	s->owner = uhash_alloc_array(mem, s->nr_slots, sizeof(*s->owner));
+	s->owner = uhash_alloc_array_uninit(mem, s->nr_slots, sizeof(*s->owner));
 	if (s->order && s->taken && s->owner_load && s->owner)
 		err = sort_buckets(s) ?: place_all(s);
 	if (!err && numbers)
