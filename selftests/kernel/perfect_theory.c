@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The FKS layout against its theory. */
+/* The layouts against their theory. */
 #include <linux/uhash/family.h>
 
 #include "items.h"
@@ -85,6 +85,29 @@ static void means_match_the_theory(void)
 	CHECK_RANGE(div_u64(empty, BUILDS), 362, 373);
 }
 
+DEFINE_UHASH_INDEX(number_index, u64);
+
+/*
+ * The compact search needs buckets as uneven as random ones. False alarm: fewer
+ * than one draw in 1,000 fails at this size, so five of them: below 10^-11.
+ */
+static void evenly_spaced_keys_need_no_more_draws(void)
+{
+	struct number_index *index = TEST_NEW(struct number_index, 1);
+	u64 draws = 0, *numbers = TEST_NEW(u64, 6000);
+	u32 round, i;
+
+	for (round = 0; round < 12 && CHECK_OK(number_index_init(index, NULL, NULL)); round++) {
+		for (i = 0; i < 6000; i++)
+			numbers[i] = round % 2 ? 100 * i : i;
+		CHECK_OK(number_index_build(index, numbers, 6000, NULL));
+		draws += test_stat(index->base.base.state, "draws");
+		number_index_destroy(index);
+	}
+	CHECK_RANGE(draws, 12, 16);
+}
+
 TEST_SUITE(perfect__theory,
 	   TEST_CASE(the_worked_example),
-	   TEST_CASE(means_match_the_theory));
+	   TEST_CASE(means_match_the_theory),
+	   TEST_CASE(evenly_spaced_keys_need_no_more_draws));

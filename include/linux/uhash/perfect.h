@@ -118,9 +118,11 @@ static __always_inline u64 __uhash_quick_sig(const struct uhash_sig64_seed *seed
 					     u32 len)
 {
 	const u64 *a = seed->half[0].pair;
+	u64 sum = __uhash_fold(a, key, len, 0) + __uhash_fold(a, key, len, 1) +
+		  __uhash_fold(a, key, len, 2) + __uhash_fold(a, key, len, 3);
 
-	return __uhash_fold(a, key, len, 0) + __uhash_fold(a, key, len, 1) +
-	       __uhash_fold(a, key, len, 2) + __uhash_fold(a, key, len, 3);
+	/* Else evenly spaced keys leave no small buckets, which the search needs at its end. */
+	return sum * 0x5851f42d4c957f2dULL;
 }
 
 static __always_inline u64 __uhash_perfect_sig(const struct __uhash_perfect_table *table,
