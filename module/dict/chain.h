@@ -116,18 +116,26 @@ static inline struct __uhash_line *uhash_line_follow(const struct __uhash_line *
 	return meta & UHASH_META_FILTER ? __uhash_line_next(line) : NULL;
 }
 
-/* Exact under the chain's lock, and an estimate under RCU. */
-static inline u32 uhash_chain_length(const struct __uhash_line *line)
+/* Its entries, adding its further lines to *@overflow. Exact under the lock, else an estimate. */
+static inline u32 uhash_chain_count(const struct __uhash_line *line, u32 *overflow)
 {
 	u32 length = 0;
 
-	do {
+	for (;; ++*overflow) {
 		u64 meta = __uhash_line_meta(line);
 
 		length += uhash_meta_count(meta);
 		line = uhash_line_follow(line, meta);
-	} while (line);
-	return length;
+		if (!line)
+			return length;
+	}
+}
+
+static inline u32 uhash_chain_length(const struct __uhash_line *line)
+{
+	u32 overflow = 0;
+
+	return uhash_chain_count(line, &overflow);
 }
 
 static inline void uhash_chain_lock(struct uhash_dict_state *st, struct __uhash_line *head,

@@ -17,16 +17,8 @@ struct census {
 static void count_chain(const struct __uhash_line *line, struct census *c,
 			struct uhash_report *report)
 {
-	u32 length = 0;
+	u32 length = uhash_chain_count(line, &c->overflow_lines);
 
-	for (;; c->overflow_lines++) {
-		u64 meta = __uhash_line_meta(line);
-
-		length += uhash_meta_count(meta);
-		line = uhash_line_follow(line, meta);
-		if (!line)
-			break;
-	}
 	c->chains++;
 	c->keys += length;
 	c->pairs += uhash_pairs(length);

@@ -21,6 +21,8 @@ struct update {
 	void *found;
 	struct __uhash_line *line;
 	u32 slot;
+	/* If an insert had to add a line, how many the chain had. */
+	u32 full_lines;
 };
 
 /* With @obj set, looks for that very pointer, which needs no key to be read. */
@@ -99,18 +101,6 @@ static void *add_same_key(struct uhash_dict_state *st, struct update *up, void *
 	return NULL;
 }
 
-static __always_inline void *add_key(struct uhash_dict_state *st, struct update *up,
-				     struct __uhash_line *room, void *obj,
-				     struct uhash_stash *stash)
-{
-	if (!count_in(st))
-		return ERR_PTR(-E2BIG);
-	if (st->params.multi)
-		set_link(st, obj, NULL, FIRST_RANK);
-	uhash_chain_add(up->chain.head, room, __uhash_tag(up->chain.hash), obj, stash);
-	return NULL;
-}
-
 static void watch_chain(struct uhash_dict_state *st, const struct uhash_chain *chain, u32 lines)
 {
 	struct uhash_dict_table *table = chain->table;
@@ -127,37 +117,47 @@ static void watch_chain(struct uhash_dict_state *st, const struct uhash_chain *c
 		uhash_dict_fork(st, table, chain->hash);
 }
 
+/* Returns as uhash_dict_get_or_insert() does, or ERR_PTR(-EAGAIN) if it needs a line in @stash. */
+static __always_inline void *add(struct uhash_dict_state *st, struct update *up, void *obj,
+				 struct uhash_stash *stash)
+{
+	struct __uhash_line *room = uhash_chain_room(up->chain.head);
+
+	if (up->found)
+		return st->params.multi ? add_same_key(st, up, obj) : up->found;
+	if (unlikely(uhash_line_full(room))) {
+		if (!stash || !uhash_spare_take(st, stash, 1))
+			return ERR_PTR(-EAGAIN);
+		up->full_lines = uhash_chain_lines(up->chain.head);
+	}
+	if (!count_in(st))
+		return ERR_PTR(-E2BIG);
+	if (st->params.multi)
+		set_link(st, obj, NULL, FIRST_RANK);
+	uhash_chain_add(up->chain.head, room, __uhash_tag(up->chain.hash), obj, stash);
+	return NULL;
+}
+
 /* An insert that may need a new line, which is allocated with the chain unlocked. */
 static noinline void *insert_slow(struct uhash_dict_state *st,
 				  const struct __uhash_dict_table *table, u32 hash, void *obj)
 {
-	struct uhash_key key = __uhash_key_of(&st->params, obj);
 	struct uhash_stash stash = {};
-	struct __uhash_line *room;
-	struct update up;
-	u32 lines = 0;
+	struct update up = {};
 	void *ret;
 
 	if (!uhash_spare_take(st, &stash, 1))
 		uhash_stash_fill(st, &stash, 1, GFP_ATOMIC);
 
-	begin(st, &up, table, hash, key, NULL);
-	room = uhash_chain_room(up.chain.head);
-	if (up.found) {
-		ret = st->params.multi ? add_same_key(st, &up, obj) : up.found;
-	} else if (!uhash_line_full(room)) {
-		ret = add_key(st, &up, room, obj, NULL);
-	} else if (stash.count || uhash_spare_take(st, &stash, 1)) {
-		lines = uhash_chain_lines(up.chain.head);
-		ret = add_key(st, &up, room, obj, &stash);
-	} else {
-		ret = ERR_PTR(at_cap(st, atomic_read(&st->entries)) ? -E2BIG : -ENOMEM);
-	}
+	begin(st, &up, table, hash, __uhash_key_of(&st->params, obj), NULL);
+	ret = add(st, &up, obj, &stash);
 	end(st, &up);
 
 	uhash_spare_give(st, &stash);
-	if (lines >= WATCH_LINES && !ret)
-		watch_chain(st, &up.chain, lines);
+	if (ret == ERR_PTR(-EAGAIN))
+		return ERR_PTR(at_cap(st, atomic_read(&st->entries)) ? -E2BIG : -ENOMEM);
+	if (up.full_lines >= WATCH_LINES && !ret)
+		watch_chain(st, &up.chain, up.full_lines);
 	return ret;
 }
 
@@ -165,18 +165,11 @@ void *__uhash_dict_insert(struct uhash_dict *dict, const struct __uhash_dict_tab
 			  void *obj)
 {
 	struct uhash_dict_state *st = dict->state;
-	struct __uhash_line *room;
 	struct update up;
 	void *ret;
 
 	begin(st, &up, table, hash, __uhash_key_of(&st->params, obj), NULL);
-	room = uhash_chain_room(up.chain.head);
-	if (up.found)
-		ret = st->params.multi ? add_same_key(st, &up, obj) : up.found;
-	else if (likely(!uhash_line_full(room)))
-		ret = add_key(st, &up, room, obj, NULL);
-	else
-		ret = ERR_PTR(-EAGAIN);
+	ret = add(st, &up, obj, NULL);
 	end(st, &up);
 
 	if (unlikely(ret == ERR_PTR(-EAGAIN)))
