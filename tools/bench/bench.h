@@ -135,6 +135,7 @@ void *bench_alloc(size_t size);
 struct data *data_create(const struct shape *shape, u32 len, u32 n, u32 spare, enum keys keys);
 void data_destroy(struct data *data);
 void data_query(struct data *data, bool hits);
+void data_query_if(struct data *data, bool (*wanted)(struct data *data, const u8 *key));
 struct bench_case data_case(struct data *data, const char *name);
 void ours_create(void *data);
 void ours_fill(void *data);

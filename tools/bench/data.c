@@ -62,22 +62,33 @@ void data_destroy(struct data *data)
 	kfree(data);
 }
 
-void data_query(struct data *data, bool hits)
+/* Random hits, among the keys that are @wanted if that is given. */
+void data_query_if(struct data *data, bool (*wanted)(struct data *data, const u8 *key))
 {
-	u8 *key = data->queries;
-	u32 i;
+	u32 i = 0;
 
 	data->sum = 0;
-	for (i = 0; i < QUERIES; i++, key += data->len) {
+	while (i < QUERIES) {
 		const struct object *object = data->objects[bench_below(data->n)];
 
-		if (hits) {
-			memcpy(key, object->key, data->len);
-			data->sum += object->value;
-		} else {
-			make_key(key, data->len, RANDOM_KEYS, 0);
-		}
+		if (wanted && !wanted(data, object->key))
+			continue;
+		memcpy(data->queries + i++ * data->len, object->key, data->len);
+		data->sum += object->value;
 	}
+}
+
+void data_query(struct data *data, bool hits)
+{
+	u32 i;
+
+	if (hits) {
+		data_query_if(data, NULL);
+		return;
+	}
+	data->sum = 0;
+	for (i = 0; i < QUERIES; i++)
+		make_key(data->queries + i * data->len, data->len, RANDOM_KEYS, 0);
 }
 
 struct bench_case data_case(struct data *data, const char *name)

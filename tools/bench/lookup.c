@@ -214,6 +214,30 @@ static void measure_trio(struct data *data, const char *name)
 		      { "hlist_siphash", SIZED(lists_lookups, data) });
 }
 
+/* Whether the first matching tag of the first line leads to the object with @key. */
+static bool found_at_once(struct data *data, const u8 *key)
+{
+	const struct uhash_dict_table *table = uhash_dict_root(data->dict.state);
+	struct uhash_key wanted = { key, data->len };
+	u32 hash = uhash_table_hash(table, wanted);
+	const struct __uhash_line *head = uhash_table_head(table, hash);
+	u64 match = __uhash_meta_match(__uhash_line_meta(head), __uhash_tag(hash));
+
+	return match && __uhash_has_key(&data->shape->ours, __uhash_line_match(head, match), wanted);
+}
+
+/* What a table would reach if no line ever overflowed and no two tags agreed. */
+static void measure_ceiling(struct data *data)
+{
+	if (!bench_wanted_any("ceiling_"))
+		return;
+	rcu_read_lock();
+	data_query_if(data, found_at_once);
+	rcu_read_unlock();
+	measure_pair(data, "ceiling_hit", SIZED(ours_lookups, data), SIZED(theirs_lookups, data));
+	measure_pair(data, "ceiling_chase", SIZED(ours_chase, data), SIZED(theirs_chase, data));
+}
+
 static void standard_cells(void)
 {
 	struct data *data;
@@ -234,6 +258,7 @@ static void standard_cells(void)
 			     SIZED(theirs_chase, data));
 		measure_bytes(data, "dict_bytes");
 		measure_floor(data);
+		measure_ceiling(data);
 		ours_destroy(data);
 		theirs_destroy(data);
 	}
@@ -389,7 +414,8 @@ void bench_lookups(void)
 	u32 i;
 
 	if (bench_wanted("dict_hit") || bench_wanted("dict_miss") || bench_wanted("dict_batch") ||
-	    bench_wanted("dict_chase") || bench_wanted("dict_bytes") || bench_wanted("floor"))
+	    bench_wanted("dict_chase") || bench_wanted("dict_bytes") || bench_wanted("floor") ||
+	    bench_wanted_any("ceiling_"))
 		standard_cells();
 	special_cell("capture_", &shape_40, nr_captured_keys, CAPTURED_KEYS);
 	for (i = 0; i < ARRAY_SIZE(bench_sizes); i++)
