@@ -223,7 +223,8 @@ static bool found_at_once(struct data *data, const u8 *key)
 	const struct __uhash_line *head = uhash_table_head(table, hash);
 	u64 match = __uhash_meta_match(__uhash_line_meta(head), __uhash_tag(hash));
 
-	return match && __uhash_has_key(&data->shape->ours, __uhash_line_match(head, match), wanted);
+	return match &&
+	       __uhash_has_key(&data->shape->ours, __uhash_line_match(head, match), wanted);
 }
 
 /* What a table would reach if no line ever overflowed and no two tags agreed. */

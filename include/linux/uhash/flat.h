@@ -91,9 +91,11 @@ static __always_inline u8 __uhash_flat_tag(u32 top)
 static __always_inline u32 __uhash_flat_reduce(const struct uhash_flat *flat, const void *key,
 					       u32 len)
 {
-	if (len > 8)
-		return __uhash_raw(&flat->seed, key, len);
-	return flat->multiplier * (len < 8 ? __uhash_tail(key, len) : get_unaligned_le64(key)) >> 32;
+	if (len < 8)
+		return flat->multiplier * __uhash_tail(key, len) >> 32;
+	if (len == 8)
+		return flat->multiplier * get_unaligned_le64(key) >> 32;
+	return __uhash_raw(&flat->seed, key, len);
 }
 
 static __always_inline struct __uhash_probe __uhash_probe_start(const struct uhash_flat *flat,
@@ -126,8 +128,8 @@ static __always_inline u32 __uhash_segment_slots(const struct uhash_params *para
 	return __UHASH_FLAT_SEGMENT / params->entry_size;
 }
 
-static __always_inline void *
-__uhash_flat_entry(const struct __uhash_flat_map *map, const struct uhash_params *params, size_t slot)
+static __always_inline void *__uhash_flat_entry(const struct __uhash_flat_map *map,
+						const struct uhash_params *params, size_t slot)
 {
 	u32 each = __uhash_segment_slots(params);
 

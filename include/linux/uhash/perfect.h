@@ -143,7 +143,8 @@ static __always_inline size_t __uhash_pilot_slot(u64 sig, u32 pilot, u32 nr_slot
 }
 
 /* The one slot that a key with this signature can be in. There must be keys. */
-static __always_inline size_t __uhash_perfect_slot(const struct __uhash_perfect_table *table, u64 sig)
+static __always_inline size_t
+__uhash_perfect_slot(const struct __uhash_perfect_table *table, u64 sig)
 {
 	if (unlikely(!table->pilots))
 		return __uhash_fks_slot(table, sig);
