@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A flat table's memory. The slots are in segments no larger than the page
- * allocator finds easily, so that a table can go on growing in atomic context.
+ * allocator finds easily, so that a table can grow in atomic context.
  */
 #include <linux/err.h>
 #include <linux/log2.h>
@@ -9,6 +9,9 @@
 
 #include "../main.h"
 #include "flat.h"
+
+/* Bounds how long an insert that cannot sleep takes, also when it fails and is repeated. */
+#define MAX_ATOMIC_BYTES	(4U << 20)
 
 void uhash_flat_array_free(struct uhash_flat_array *array, bool may_sleep)
 {
@@ -28,11 +31,18 @@ struct uhash_flat_array *uhash_flat_array_alloc(struct uhash_flat_state *st, u32
 	u32 each = __uhash_segment_slots(&st->params), nr = DIV_ROUND_UP(slots, each), left;
 	/* Reads of eight tags go beyond the last slot, unless a segment ends there. */
 	u32 pad = slots % each ? 8 : 0;
+	u64 bytes = (u64)slots * st->params.entry_size;
 	bool may_sleep = gfpflags_allow_blocking(gfp);
 	struct uhash_flat_array *array;
 
-	if ((u64)slots * st->params.entry_size > INT_MAX)
+	if (bytes > INT_MAX)
 		return ERR_PTR(-E2BIG);
+	if (!may_sleep && bytes > MAX_ATOMIC_BYTES)
+		return ERR_PTR(-ENOMEM);
+	/* Piece by piece, a stranger's keys could otherwise drain the emergency reserves. */
+	if (!may_sleep && nr > 1)
+		gfp = (gfp & ~__GFP_HIGH) | __GFP_NOMEMALLOC;
+
 	array = uhash_alloc(&st->entry.mem, sizeof(*array), gfp);
 	if (!array)
 		return ERR_PTR(-ENOMEM);

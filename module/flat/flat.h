@@ -3,6 +3,7 @@
 #ifndef _UHASH_FLAT_H
 #define _UHASH_FLAT_H
 
+#include <linux/log2.h>
 #include <linux/rcupdate.h>
 #include <linux/uhash/flat.h>
 #include <linux/workqueue.h>
@@ -42,7 +43,8 @@ static inline size_t uhash_flat_steps_size(const struct uhash_params *params)
 static inline u64 uhash_flat_bytes(const struct uhash_flat_state *st, u32 slots)
 {
 	return (u64)slots * (st->params.entry_size + 1) + sizeof(*st) +
-	       sizeof(struct __uhash_flat_map) + uhash_flat_steps_size(&st->params);
+	       roundup_pow_of_two(sizeof(struct __uhash_flat_map)) +
+	       uhash_flat_steps_size(&st->params);
 }
 
 /* array.c */

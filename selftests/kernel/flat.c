@@ -361,6 +361,7 @@ static void grows_under_the_callers_flags(void)
 		return;
 	test_call(TEST_SOFTIRQ, fill_in_softirq, table);
 	CHECK_EQ(linear_reserve(table, UHASH_FLAT_MAX_ENTRIES + 1, GFP_KERNEL), -E2BIG);
+	CHECK_EQ(linear_reserve(table, 500000, GFP_ATOMIC), -ENOMEM);
 	CHECK_OK(linear_reserve(table, 5000, GFP_KERNEL));
 	CHECK_EQ(test_stat(table->base.state, "slots"), 8192);
 	CHECK_EQ(linear_count(table), 2000);

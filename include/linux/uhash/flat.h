@@ -289,7 +289,7 @@ uhash_flat_lookup(const struct uhash_flat *flat, const struct uhash_params *para
  * @flat: The table.
  * @params: Its parameters.
  * @entry: The entry, which must not lie in the table.
- * @gfp: For growing. Without blocking, kmalloc() must find a byte for each slot in one piece.
+ * @gfp: For growing. Without blocking, a table grows to 4 MiB at most.
  *
  * Now and then this takes time linear in the table's size, to grow it or to
  * clear its tombstones; the cost is constant when amortised.

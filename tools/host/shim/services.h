@@ -5,6 +5,8 @@
 #define GFP_KERNEL	1
 #define __GFP_ZERO	2
 #define __GFP_NOWARN	0
+#define __GFP_HIGH	0
+#define __GFP_NOMEMALLOC	0
 #define __GFP_ACCOUNT	0
 #define __GFP_NOFAIL	0
 #define __GFP_NORETRY	0
