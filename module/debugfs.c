@@ -176,7 +176,7 @@ static ssize_t reseed_write(struct file *file, const char __user *buf, size_t le
 	if (!yes)
 		return -EINVAL;
 	entry->kind->reseed(entry);
-	err = entry->kind->flush(entry);
+	err = entry->kind->sync(entry);
 	return err ?: len;
 }
 

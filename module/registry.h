@@ -35,7 +35,7 @@ struct uhash_kind {
 	/* Optional. Starts drawing a new seed, without waiting for the end. */
 	void (*reseed)(struct uhash_entry *entry);
 	/* Optional. Waits for that end. */
-	int (*flush)(struct uhash_entry *entry);
+	int (*sync)(struct uhash_entry *entry);
 };
 
 /* The first member of every table's private state. */

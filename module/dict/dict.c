@@ -11,9 +11,9 @@ static void reseed_entry(struct uhash_entry *entry)
 	uhash_dict_reseed(uhash_dict_state_of(entry)->dict);
 }
 
-static int flush_entry(struct uhash_entry *entry)
+static int sync_entry(struct uhash_entry *entry)
 {
-	return uhash_dict_flush(uhash_dict_state_of(entry)->dict);
+	return uhash_dict_sync(uhash_dict_state_of(entry)->dict);
 }
 
 static const struct uhash_kind dict_kind = {
@@ -24,7 +24,7 @@ static const struct uhash_kind dict_kind = {
 	.report		= uhash_dict_report,
 	.dump		= uhash_dict_dump,
 	.reseed		= reseed_entry,
-	.flush		= flush_entry,
+	.sync		= sync_entry,
 };
 
 /**

@@ -142,7 +142,7 @@ int uhash_dict_settle(struct uhash_dict_state *st)
 }
 
 /**
- * uhash_dict_flush() - Finish the resize or reseed that is due.
+ * uhash_dict_sync() - Finish the resize or reseed that is due.
  * @dict: The dictionary.
  *
  * Correct use never needs this. It is for a caller that wants the table at its
@@ -152,7 +152,7 @@ int uhash_dict_settle(struct uhash_dict_state *st)
  * waiting for a walk.
  * Return: 0, or -ENOMEM, in which case the work goes on in the background.
  */
-int uhash_dict_flush(struct uhash_dict *dict)
+int uhash_dict_sync(struct uhash_dict *dict)
 {
 	struct uhash_dict_state *st = dict->state;
 	int err;
@@ -162,7 +162,7 @@ int uhash_dict_flush(struct uhash_dict *dict)
 	mutex_unlock(&st->mutex);
 	return err;
 }
-EXPORT_SYMBOL_GPL(uhash_dict_flush);
+EXPORT_SYMBOL_GPL(uhash_dict_sync);
 
 /**
  * uhash_dict_reseed() - Have the dictionary draw a new hash function.
@@ -172,7 +172,7 @@ EXPORT_SYMBOL_GPL(uhash_dict_flush);
  * open walks have ended or had two seconds to do so.
  *
  * Context: Any context but NMI.
- * Return: Nothing; uhash_dict_flush() waits for the end.
+ * Return: Nothing; uhash_dict_sync() waits for the end.
  */
 void uhash_dict_reseed(struct uhash_dict *dict)
 {

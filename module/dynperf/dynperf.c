@@ -55,7 +55,7 @@ static void reseed_entry(struct uhash_entry *entry)
 	queue_work(uhash_wq, &uhash_dynperf_state_of(entry)->reseed_work);
 }
 
-static int flush_entry(struct uhash_entry *entry)
+static int sync_entry(struct uhash_entry *entry)
 {
 	struct uhash_dynperf_state *st = uhash_dynperf_state_of(entry);
 
@@ -70,7 +70,7 @@ static const struct uhash_kind dynperf_kind = {
 	.report		= uhash_dynperf_report,
 	.dump		= uhash_dynperf_dump,
 	.reseed		= reseed_entry,
-	.flush		= flush_entry,
+	.sync		= sync_entry,
 };
 
 /**

@@ -114,7 +114,7 @@ static void count_object(void *obj, void *count)
 										\
 	USE_WRITERS(name, t, key);						\
 	name##_reseed(t);							\
-	CHECK_OK(name##_set_max_entries(t, 50) ?: name##_reserve(t, 10) ?: name##_flush(t)); \
+	CHECK_OK(name##_set_max_entries(t, 50) ?: name##_reserve(t, 10) ?: name##_sync(t)); \
 	CHECK(name##_sweep(t, &__cursor, 100, count_station, &__swept) && __swept == 1); \
 })
 
@@ -287,7 +287,7 @@ static void generic_dictionary(void)
 	CHECK(!uhash_dict_get_or_insert(&dict, p, b) && !uhash_dict_replace(&dict, p, a, twin));
 	uhash_dict_reseed(&dict);
 	CHECK_OK(uhash_dict_set_max_entries(&dict, 9) ?: uhash_dict_reserve(&dict, 9) ?:
-		 uhash_dict_flush(&dict));
+		 uhash_dict_sync(&dict));
 	uhash_dict_walk_start(&dict, &walk);
 	CHECK(uhash_dict_lookup(&dict, p, addr_a) == twin && !uhash_dict_next_same(p, twin));
 	CHECK(uhash_dict_lookup_batch(&dict, p, b->addr, 1, &found) && found == b);

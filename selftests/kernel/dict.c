@@ -18,7 +18,7 @@ static void disturb(struct uhash_dict *dict, u32 step)
 	if (step % 9973 == 0)
 		uhash_dict_reseed(dict);
 	if (step % 2503 == 0)
-		CHECK_OK(uhash_dict_flush(dict));
+		CHECK_OK(uhash_dict_sync(dict));
 	if (step % 10007 == 0)
 		check_dict(dict);
 	cond_resched();
@@ -250,7 +250,7 @@ static void many_objects_of_one_key_are_no_flood(void)
 		CHECK_EQ(item_multi_insert(dict, &items[i]), i < 9999 ? 0 : -E2BIG);
 	}
 	CHECK_EQ(item_multi_insert(dict, &items[9998]), -EEXIST);
-	CHECK_OK(item_multi_flush(dict));
+	CHECK_OK(item_multi_sync(dict));
 	CHECK_EQ(item_multi_count(dict), 9999);
 	CHECK_EQ(STAT(dict, "longest_chain"), 1);
 	CHECK_EQ(STAT(dict, "floods"), 0);
@@ -273,6 +273,7 @@ static void bad_arguments_are_refused(void)
 		{ { .flags = UHASH_F_NUMA_NODE, .numa_node = -2 }, -EINVAL },
 		{ { .numa_node = 1 }, -EINVAL },
 		{ { .size_hint = UHASH_DICT_MAX_ENTRIES + 1 }, -E2BIG },
+		{ { .size_hint = 11, .max_entries = 10 }, -E2BIG },
 		{ { .max_entries = UHASH_DICT_MAX_ENTRIES + 1 }, -E2BIG },
 	};
 	struct item *items = make_items(2);
@@ -322,7 +323,7 @@ static void each_table_has_its_own_seed_and_lock_class(void)
 #endif
 
 	item_dict_reseed(a);
-	CHECK_OK(item_dict_flush(a));
+	CHECK_OK(item_dict_sync(a));
 	second = seed_of(a);
 	CHECK(first.add[0] != second.add[0] && first.pair[15] != second.pair[15]);
 	item_dict_destroy(a, NULL, NULL);
@@ -357,7 +358,7 @@ static void memory_comes_from_the_chosen_node(void)
 	}
 	for (; opts.numa_node < 2 && (dict = new_dict("numa", &opts)); opts.numa_node++) {
 		insert_items(dict, items, 1000);
-		CHECK_OK(item_dict_flush(dict));
+		CHECK_OK(item_dict_sync(dict));
 		hold_worker(&dict->base);
 		CHECK_EQ(test_node_of(uhash_dict_root(dict->base.state)->hot.lines),
 			 opts.numa_node);

@@ -34,9 +34,9 @@ static void no_size_thrashes(void)
 		if (i >= 700)
 			swap(on, back);
 		on(dict, &items[i % 700], 1);
-		CHECK_OK(item_dict_flush(dict));
+		CHECK_OK(item_dict_sync(dict));
 		back(dict, &items[i % 700], 1);
-		CHECK_OK(item_dict_flush(dict));
+		CHECK_OK(item_dict_sync(dict));
 		on(dict, &items[i % 700], 1);
 	}
 	CHECK_EQ(STAT(dict, "grows"), 6);
@@ -52,9 +52,9 @@ static void a_size_hint_spares_all_resizing(void)
 	if (!dict)
 		return;
 	insert_items(dict, items, 10240);
-	CHECK_OK(item_dict_flush(dict));
+	CHECK_OK(item_dict_sync(dict));
 	remove_items(dict, items, 10240);
-	CHECK_OK(item_dict_flush(dict));
+	CHECK_OK(item_dict_sync(dict));
 	CHECK_EQ(STAT(dict, "grows") + STAT(dict, "shrinks"), 0);
 	item_dict_destroy(dict, NULL, NULL);
 }
@@ -118,7 +118,7 @@ static void outrun_worker(u32 capacity, u32 n, u32 each)
 	release_worker(&dict->base);
 
 	EVENTUALLY(STAT(dict, "grows"));
-	CHECK_OK(item_dict_flush(dict));
+	CHECK_OK(item_dict_sync(dict));
 	CHECK_EQ(STAT(dict, "grows"), 1);
 	CHECK_EQ(STAT(dict, "floods") + STAT(dict, "reseeds") + STAT(dict, "forks"), 0);
 	CHECK_RANGE(STAT(dict, "load"), 2500, 5000);
@@ -155,7 +155,7 @@ static void ordinary_keys_are_no_flood(void)
 			items[i].key.word[pattern] = words[pattern];
 		}
 		insert_items(dict, items, 65536);
-		CHECK_OK(item_dict_flush(dict));
+		CHECK_OK(item_dict_sync(dict));
 		floods += STAT(dict, "floods");
 		item_dict_destroy(dict, NULL, NULL);
 	}

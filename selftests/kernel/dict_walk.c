@@ -11,7 +11,7 @@ static struct item_dict *dict_with(struct item *items, u32 n)
 
 	if (dict) {
 		insert_items(dict, items, n);
-		CHECK_OK(item_dict_flush(dict));
+		CHECK_OK(item_dict_sync(dict));
 	}
 	return dict;
 }
@@ -34,7 +34,7 @@ static void each_entry_once_across_resizes(void)
 		(extra->present ? remove_items : insert_items)(dict, extra, EXTRA);
 		/* Every other time the walk goes on in the middle of the migration. */
 		if (steps % 200 < 100)
-			CHECK_OK(item_dict_flush(dict));
+			CHECK_OK(item_dict_sync(dict));
 		item_dict_walk_resume(&walk);
 	}
 	CHECK_OK(item_dict_walk_stop(&walk));
@@ -59,7 +59,7 @@ static void equal_hashes_at_a_pause(void)
 	for (i = 0; i < 30; i++)
 		items[59 - i].key = items[i].key;
 	insert_items(dict, items, 30);
-	CHECK_OK(item_dict_flush(dict));
+	CHECK_OK(item_dict_sync(dict));
 	CHECK_EQ(STAT(dict, "longest_chain"), 30);
 
 	item_dict_walk_start(dict, &walk);
@@ -71,7 +71,7 @@ static void equal_hashes_at_a_pause(void)
 						   &items[side ? i : 59 - i]));
 		side ^= 1;
 		CHECK_OK(item_dict_reserve(dict, side * 1000));
-		CHECK_OK(item_dict_flush(dict));
+		CHECK_OK(item_dict_sync(dict));
 		item_dict_walk_resume(&walk);
 	}
 	CHECK_OK(item_dict_walk_stop(&walk));
@@ -195,7 +195,7 @@ static void draining_is_no_flood(void)
 		if (item_dict_count(dict) % 250)
 			continue;
 		item_dict_walk_pause(&walk);
-		CHECK_OK(item_dict_flush(dict));
+		CHECK_OK(item_dict_sync(dict));
 		CHECK_RANGE(STAT(dict, "longest_chain"), 0, 31);
 		CHECK_EQ(STAT(dict, "forks"), 0);
 		item_dict_walk_resume(&walk);
@@ -229,7 +229,7 @@ static void evicting_with_a_cursor_is_no_flood(void)
 		victim->key.word[0] = test_random();
 		CHECK_OK(item_dict_insert(dict, victim));
 	}
-	CHECK_OK(item_dict_flush(dict));
+	CHECK_OK(item_dict_sync(dict));
 	CHECK_EQ(STAT(dict, "floods"), 0);
 	item_dict_destroy(dict, NULL, NULL);
 }
@@ -328,7 +328,7 @@ static void a_sweep_keeps_its_budget(void)
 	for (i = 0; i < STABLE; i++)
 		items[i].seen = 0;
 	item_dict_reseed(sweep.dict);
-	CHECK_OK(item_dict_flush(sweep.dict));
+	CHECK_OK(item_dict_sync(sweep.dict));
 	sweep_a_pass(&sweep);
 	check_seen(items, STABLE);
 	item_dict_destroy(sweep.dict, NULL, NULL);

@@ -296,7 +296,7 @@ static void rebuilds_under_readers(void)
 		entry->kind->reseed(entry);
 		for (i = 200; i < KEYS; i++)
 			set_present(r.table, &r.items[i], round % 2 == 0);
-		CHECK_OK(entry->kind->flush(entry));
+		CHECK_OK(entry->kind->sync(entry));
 	}
 	WRITE_ONCE(r.stop, true);
 	for (i = 0; i < 2; i++)

@@ -41,19 +41,19 @@ static void exercise(struct item_dict *dict, struct item *items)
 	hold_worker(&dict->base);
 	insert_what_fits(dict, items, ITEMS);
 	release_worker(&dict->base);
-	ok_or_no_memory(item_dict_flush(dict));
+	ok_or_no_memory(item_dict_sync(dict));
 	check_contents(dict, items, ITEMS);
 	walk_if_possible(dict, items, ITEMS);
 
 	item_dict_reseed(dict);
-	ok_or_no_memory(item_dict_flush(dict));
+	ok_or_no_memory(item_dict_sync(dict));
 	walk_if_possible(dict, items, ITEMS);
 	ok_or_no_memory(item_dict_reserve(dict, 2 * ITEMS));
 	check_contents(dict, items, ITEMS);
 
 	ok_or_no_memory(item_dict_reserve(dict, 0));
 	remove_items(dict, items, ITEMS - 30);
-	ok_or_no_memory(item_dict_flush(dict));
+	ok_or_no_memory(item_dict_sync(dict));
 	check_contents(dict, items, ITEMS);
 }
 
@@ -81,7 +81,7 @@ static void fail_each_allocation(bool all_later_too)
 		/* Half the time it recovers; else it is destroyed in whatever state it is in. */
 		if (nth % 2) {
 			insert_what_fits(dict, items, ITEMS);
-			CHECK_OK(item_dict_flush(dict));
+			CHECK_OK(item_dict_sync(dict));
 			CHECK_EQ(item_dict_count(dict), ITEMS);
 			CHECK_EQ(STAT(dict, "reseeds"), 1);
 			CHECK_RANGE(STAT(dict, "load"), 500, 5000);
@@ -120,7 +120,7 @@ static struct item_dict *stalled_dict(struct item *items, u32 n, bool reseed)
 	else
 		dict->base.state->entry.opts.size_hint *= 2;
 	release_worker(&dict->base);
-	CHECK_EQ(item_dict_flush(dict), -ENOMEM);
+	CHECK_EQ(item_dict_sync(dict), -ENOMEM);
 	CHECK_EQ(STAT(dict, "migrating"), 1);
 	return dict;
 }
@@ -171,7 +171,7 @@ static void a_sweep_works_during_a_stalled_reseed(void)
 	CHECK_RANGE(item_dict_count(dict), 500, 900);
 
 	test_heal_allocations();
-	CHECK_OK(item_dict_flush(dict));
+	CHECK_OK(item_dict_sync(dict));
 	CHECK(item_dict_sweep(dict, &cursor, U32_MAX, remove_item, dict));
 	CHECK_EQ(item_dict_count(dict), 0);
 	item_dict_destroy(dict, NULL, NULL);
@@ -197,14 +197,14 @@ static void a_burst_during_a_migration_keeps_chains_short(void)
 	insert_items(dict, items, 5);
 	test_fail_allocation(3, true);
 	item_dict_reseed(dict);
-	CHECK_EQ(item_dict_flush(dict), -ENOMEM);
+	CHECK_EQ(item_dict_sync(dict), -ENOMEM);
 
 	hold_worker(&dict->base);
 	test_heal_allocations();
 	insert_items(dict, items + 5, 20000 - 5);
 	forks = dict->base.state->forks_made;
 	release_worker(&dict->base);
-	CHECK_OK(item_dict_flush(dict));
+	CHECK_OK(item_dict_sync(dict));
 	CHECK(STAT(dict, "forks_made") >= forks + 40);
 	CHECK_EQ(STAT(dict, "floods"), 0);
 	check_contents(dict, items, 20000);

@@ -74,7 +74,7 @@ static void fill_dict(struct number_dict *dict, u32 from, u32 to)
 		CHECK_OK(number_dict_insert(dict, &f.numbers[from]));
 		cond_resched();
 	}
-	CHECK_OK(number_dict_flush(dict));
+	CHECK_OK(number_dict_sync(dict));
 }
 
 static bool make_dict(u32 which, const char *name, u32 flags, u32 n)

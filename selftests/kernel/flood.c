@@ -29,7 +29,7 @@ static void keep_reading(void *arg)
 static void check_recovered(struct item_dict *dict, u32 floods, const char *hash)
 {
 	EVENTUALLY(STAT(dict, "reseeds") >= floods);
-	CHECK_OK(item_dict_flush(dict));
+	CHECK_OK(item_dict_sync(dict));
 	CHECK_EQ(STAT(dict, "floods"), floods);
 	CHECK_EQ(STAT(dict, "reseeds"), floods);
 	CHECK_EQ(STAT(dict, "recent_floods"), 1);
@@ -69,7 +69,7 @@ static void two_rounds(bool worker_runs)
 
 	/* It stays on SipHash. */
 	item_dict_reseed(dict);
-	CHECK_OK(item_dict_flush(dict));
+	CHECK_OK(item_dict_sync(dict));
 	CHECK(!strcmp(test_text(dict->base.state, "hash"), "siphash"));
 	item_dict_destroy(dict, NULL, NULL);
 }

@@ -273,12 +273,12 @@ static void run_actors(struct arena *arena)
 	release_worker(&arena->dict);
 
 	for (i = 1; i < (test_native ? 24 : 6) && !test_failed(); i++) {
-		CHECK_OK(uhash_dict_flush(&arena->dict));
+		CHECK_OK(uhash_dict_sync(&arena->dict));
 		if (i % 3 == 1)
 			uhash_dict_reseed(&arena->dict);
 		turn_tide(arena);
 	}
-	CHECK_OK(uhash_dict_flush(&arena->dict));
+	CHECK_OK(uhash_dict_sync(&arena->dict));
 	EVENTUALLY(atomic_read(&arena->walks) && atomic_read(&arena->sweeps) &&
 		   atomic_read(&arena->lookups) && atomic_read(&arena->updates));
 	WRITE_ONCE(arena->stop, true);

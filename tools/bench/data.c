@@ -114,7 +114,7 @@ void ours_fill(void *arg)
 		REQUIRE(!uhash_dict_insert(&data->dict, &data->shape->ours, data->objects[i]));
 		cond_resched();
 	}
-	REQUIRE(!uhash_dict_flush(&data->dict));
+	REQUIRE(!uhash_dict_sync(&data->dict));
 }
 
 void ours_destroy(void *arg)
@@ -132,7 +132,7 @@ void theirs_create(void *arg)
 	REQUIRE(!rhashtable_init(&data->rht, &data->shape->theirs));
 }
 
-/* Waits until rhashtable has the size that it wants, as uhash_dict_flush() does. */
+/* Waits until rhashtable has the size that it wants, as uhash_dict_sync() does. */
 void theirs_settle(struct data *data)
 {
 	const struct bucket_table *table;

@@ -371,7 +371,7 @@ static void ours_finish_moving(void *arg)
 {
 	struct data *data = arg;
 
-	REQUIRE(data->dict.state->future && !uhash_dict_flush(&data->dict));
+	REQUIRE(data->dict.state->future && !uhash_dict_sync(&data->dict));
 }
 
 /* rhashtable cannot be asked to rehash, so it is filled to its limit and given one more. */

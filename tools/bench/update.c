@@ -52,7 +52,7 @@ static __always_inline int theirs_drop(struct data *data, const struct shape *sh
 
 static void ours_settle(struct data *data)
 {
-	REQUIRE(!uhash_dict_flush(&data->dict));
+	REQUIRE(!uhash_dict_sync(&data->dict));
 }
 
 /* A window of n objects slides round a ring of 2n; each side has its own position. */

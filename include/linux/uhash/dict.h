@@ -68,7 +68,7 @@ u32 uhash_dict_count(const struct uhash_dict *dict);
 int __must_check uhash_dict_reserve(struct uhash_dict *dict, u32 n);
 int uhash_dict_set_max_entries(struct uhash_dict *dict, u32 max_entries);
 void uhash_dict_reseed(struct uhash_dict *dict);
-int uhash_dict_flush(struct uhash_dict *dict);
+int uhash_dict_sync(struct uhash_dict *dict);
 
 void uhash_dict_walk_start(struct uhash_dict *dict, struct uhash_dict_walk *walk) __acquires(RCU);
 void *uhash_dict_walk_next(struct uhash_dict_walk *walk);
@@ -315,9 +315,9 @@ uhash_dict_remove_obj(struct uhash_dict *dict, const struct uhash_params *params
 	{									\
 		uhash_dict_reseed(&t->base);					\
 	}									\
-	__uhash_typed int name##_flush(struct name *t)				\
+	__uhash_typed int name##_sync(struct name *t)				\
 	{									\
-		return uhash_dict_flush(&t->base);				\
+		return uhash_dict_sync(&t->base);				\
 	}									\
 	__UHASH_TYPED_WALK(name, type, uhash_dict_walk, uhash_dict_walk)	\
 	__uhash_typed bool							\

@@ -85,7 +85,7 @@ void bench_threads(void)
 	REQUIRE(!object_dict_init(&dict, NULL, NULL));
 	for (i = 0; i < ENTRIES; i++)
 		REQUIRE(!object_dict_insert(&dict, &objects[i]));
-	REQUIRE(!object_dict_flush(&dict));
+	REQUIRE(!object_dict_sync(&dict));
 	BENCH_COMPARE(&c, { "uhash", on_two }, { "one_thread", on_one });
 	writing = true;
 	c.name = "threads_write";
