@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* uhash_flow.ko: its parameters, its hooks, and its life in each network namespace. */
+#include <linux/ipv6.h>
 #include <linux/module.h>
 #include <linux/netdevice.h>
 #include <linux/netfilter.h>
 #include <linux/netfilter_ipv4.h>
 #include <linux/netfilter_ipv6.h>
+#include <net/ip.h>
 #include <net/net_namespace.h>
 #include <net/netns/generic.h>
 
@@ -47,11 +49,26 @@ struct flow_net *flow_net(const struct net *net)
 	return net_generic(net, flow_net_id);
 }
 
+/*
+ * A VRF runs the hook again, as the packet's new input device; neighbour
+ * discovery keeps the old one in the skb. Its own loopback traffic comes only once.
+ */
+static bool seen_before(const struct sk_buff *skb, const struct nf_hook_state *state)
+{
+	if (likely(!netif_is_l3_master(state->in)))
+		return false;
+	if (state->pf == NFPROTO_IPV4)
+		return ipv4_l3mdev_skb(IPCB(skb)->flags);
+	return ipv6_l3mdev_skb(IP6CB(skb)->flags) || skb->dev != state->in;
+}
+
 static unsigned int flow_hook(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
 {
 	struct flow_net *fn = flow_net(state->net);
 	struct flow_packet packet = {};
 
+	if (seen_before(skb, state))
+		return NF_ACCEPT;
 	if (IS_ENABLED(CONFIG_IPV6) && state->pf == NFPROTO_IPV6)
 		flow_parse_ipv6(skb, &packet);
 	else
