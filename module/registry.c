@@ -18,7 +18,8 @@ static int check_opts(const struct uhash_kind *kind, const struct uhash_opts *op
 {
 	if (opts->flags & ~(COMMON_FLAGS | kind->flags) || (opts->size_hint && !kind->sized))
 		return -EINVAL;
-	if (opts->size_hint > kind->max_entries || opts->max_entries > kind->max_entries)
+	if (opts->max_entries > kind->max_entries ||
+	    opts->size_hint > (opts->max_entries ?: kind->max_entries))
 		return -E2BIG;
 	return 0;
 }

@@ -37,7 +37,8 @@ static const struct uhash_kind dict_kind = {
  * Context: Process context. May sleep, also until the random generator is ready.
  * Return: 0; -EINVAL for bad @params, an empty @name or an option that does not
  * apply; -ENAMETOOLONG beyond %UHASH_NAME_MAX; -E2BIG for a size beyond
- * %UHASH_DICT_MAX_ENTRIES; -ERESTARTSYS if a signal ended the wait; or -ENOMEM.
+ * %UHASH_DICT_MAX_ENTRIES, or a hint beyond the cap; -ERESTARTSYS if a signal
+ * ended the wait; or -ENOMEM.
  */
 int uhash_dict_init(struct uhash_dict *dict, const struct uhash_params *params, const char *name,
 		    const struct uhash_opts *opts)

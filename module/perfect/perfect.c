@@ -12,7 +12,7 @@
 static const struct uhash_kind perfect_kind = {
 	.name		= "perfect",
 	.flags		= UHASH_F_FKS,
-	.max_entries	= UHASH_PERFECT_MAX_KEYS,
+	.max_entries	= UHASH_PERFECT_MAX_ENTRIES,
 	.report		= uhash_perfect_report,
 	.dump		= uhash_perfect_dump,
 };
@@ -20,7 +20,7 @@ static const struct uhash_kind perfect_kind = {
 static const struct uhash_kind index_kind = {
 	.name		= "index",
 	.flags		= UHASH_F_FKS,
-	.max_entries	= UHASH_PERFECT_MAX_KEYS,
+	.max_entries	= UHASH_PERFECT_MAX_ENTRIES,
 	.report		= uhash_perfect_report,
 };
 
@@ -52,7 +52,7 @@ static int init(struct uhash_perfect *perfect, const struct uhash_kind *kind,
  * @opts: Options, or NULL for the defaults. There is no size hint.
  *
  * Context: Process context. May sleep, also until the random generator is ready.
- * Return: As for uhash_dict_init(), with the limit %UHASH_PERFECT_MAX_KEYS.
+ * Return: As for uhash_dict_init(), with the limit %UHASH_PERFECT_MAX_ENTRIES.
  */
 int uhash_perfect_init(struct uhash_perfect *perfect, const struct uhash_params *params,
 		       const char *name, const struct uhash_opts *opts)
@@ -288,7 +288,9 @@ EXPORT_SYMBOL_GPL(uhash_index_destroy);
  * @n: Their number, which may be 0.
  * @dup: If not NULL, receives the positions of two equal keys on -EEXIST.
  *
- * Swaps the new numbering in as uhash_perfect_build() does.
+ * Swaps the new numbering in as uhash_perfect_build() does. An array that the
+ * numbers lead into is not swapped with it: to replace both under readers, make a
+ * new index and array, and publish the two through one pointer.
  *
  * Context: Process context. May sleep.
  * Return: As for uhash_perfect_build().

@@ -15,7 +15,7 @@
 #include "test.h"
 
 static_assert(UHASH_NAME_MAX >= 63 && UHASH_DICT_MAX_ENTRIES >= 1U << 28);
-static_assert(UHASH_PERFECT_MAX_KEYS >= 1U << 26 && UHASH_DYNPERF_MAX_ENTRIES >= 1U << 26);
+static_assert(UHASH_PERFECT_MAX_ENTRIES >= 1U << 26 && UHASH_DYNPERF_MAX_ENTRIES >= 1U << 26);
 static_assert(UHASH_FLAT_MAX_ENTRIES >= 1U << 26 && UHASH_FLAT_MAX_ENTRY_SIZE >= 256);
 static_assert(UHASH_SAMPLER_MAX_ENTRIES >= 1U << 16 && UHASH_SAMPLER_MAX_KEY_LEN >= 64);
 static_assert(UHASH_SAMPLER_DEFAULT_ENTRIES >= 3000 && UHASH_SIG_MAX_KEYS >= 1U << 27);
@@ -182,6 +182,10 @@ static void typed_perfect_tables(void)
 	CHECK_OK(port_set_init(&set, NULL, NULL));
 	CHECK(port_set_build_array(&set, ports, 4, &dup) == -EEXIST && dup.first == 1 &&
 	      dup.second == 3);
+	CHECK_OK(port_set_build_array(&set, ports, 3, NULL));
+	rcu_read_lock();
+	CHECK(port_set_lookup(&set, &ports[3]) == &ports[1]);
+	rcu_read_unlock();
 	port_set_destroy(&set, NULL, NULL);
 }
 
@@ -199,6 +203,7 @@ static void typed_indexes(void)
 	CHECK_EQ(port_index_lookup(&index, &ports[3]), numbers[1]);
 	CHECK_EQ(name_index_lookup(&names, &name_a), UHASH_INDEX_NONE);
 	rcu_read_unlock();
+	CHECK_OK(name_index_build(&names, &name_a, 1, NULL));
 	port_index_destroy(&index);
 	name_index_destroy(&names);
 }
@@ -432,6 +437,28 @@ static void families_and_signatures(void)
 	      uhash_sig64(&f->sig64, words, 8) != uhash_sig64(&f->sig64, words, 4));
 }
 
+static void stored_functions(void)
+{
+	static const struct functions f = {
+		.dot = { .prime = 257, .key_len = 1, .digit_bits = 8, .a = { 3 } },
+		.modprime = { .prime = 31, .a = 2, .b = 1, .range = 10 },
+		.fks84 = { .prime = 31, .k = 2, .range = 6 },
+		.mulshift = { .a = 1ULL << 60 | 1, .shift = 60 },
+		.strongshift = { .a = 1ULL << 60, .b = 1ULL << 61, .shift = 60 },
+		.pairshift = { .a = { 0, 0 }, .b = 1ULL << 62, .words = 2, .shift = 60 },
+		.poly = { .point = 5, .exponent = 13 },
+	};
+	const enum uhash_probing probing = UHASH_PROBE_LINEAR;
+	const enum uhash_flags flag = UHASH_F_HIDE_KEYS;
+
+	CHECK(uhash_dot(&f.dot, "d") == 43 && uhash_modprime(&f.modprime, 7) == 5);
+	CHECK(uhash_fks84(&f.fks84, 30) == 5 && uhash_mulshift(&f.mulshift, 7) == 7);
+	CHECK(uhash_strongshift(&f.strongshift, 7) == 9);
+	CHECK(uhash_pairshift(&f.pairshift, (const u32[]){ 1, 2 }) == 4);
+	CHECK(uhash_poly(&f.poly, "a", 1) != uhash_poly(&f.poly, "b", 1));
+	CHECK(params.probing == probing && options.flags & flag);
+}
+
 TEST_SUITE(api,
 	   TEST_CASE(typed_dictionaries),
 	   TEST_CASE(typed_multidicts),
@@ -444,4 +471,5 @@ TEST_SUITE(api,
 	   TEST_CASE(generic_perfect_tables),
 	   TEST_CASE(generic_dynamic_perfect_table),
 	   TEST_CASE(generic_flat_table_and_sampler),
-	   TEST_CASE(families_and_signatures));
+	   TEST_CASE(families_and_signatures),
+	   TEST_CASE(stored_functions));

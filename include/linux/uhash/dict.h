@@ -208,7 +208,7 @@ uhash_dict_next_same(const struct uhash_params *params, const void *obj)
  * @obj: The object, as for uhash_dict_insert().
  *
  * Of several racing calls with one key, exactly one inserts, and the others get
- * its object.
+ * its object. In a multidict none is in the way, so all of them insert.
  *
  * Context: Any context but NMI in which kmalloc(GFP_ATOMIC) may be called. To
  * use an object that it returns, hold the RCU read lock around the call.

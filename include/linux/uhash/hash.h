@@ -111,7 +111,7 @@ static __always_inline u32 __uhash_mix(u32 h)
  * For two distinct keys chosen without knowledge of @seed, the pair of results
  * is uniform (the family is strongly universal), so any l bits of them agree
  * with probability 2^-l. If both have one length above 64 bytes, add
- * 2^-33 + @len / 2^67. The result is the same on every architecture.
+ * 2^-33 + @len / 2^67.
  *
  * Context: Any context.
  * Return: The hash value.

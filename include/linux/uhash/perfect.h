@@ -14,7 +14,7 @@
 #include <linux/uhash/walk.h>
 
 /* The most keys in one table or index. */
-#define UHASH_PERFECT_MAX_KEYS	(1U << 26)
+#define UHASH_PERFECT_MAX_ENTRIES	(1U << 26)
 /* What an index of no keys returns. */
 #define UHASH_INDEX_NONE	U32_MAX
 
@@ -375,7 +375,7 @@ uhash_index_lookup_batch(const struct uhash_index *index, const struct uhash_par
  *
  * For each ``uhash_perfect_VERB()`` and ``uhash_walk_VERB()`` this defines a
  * type-checked ``name_VERB()`` or ``name_walk_VERB()`` without the params and
- * size arguments.
+ * size arguments. To build from a dictionary, use uhash_perfect_build_from().
  */
 #define DEFINE_UHASH_PERFECT(name, type, member)				\
 	__UHASH_FIXED_KEY(name, type, member)					\

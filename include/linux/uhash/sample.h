@@ -94,7 +94,7 @@ void __uhash_sampler_keep(struct uhash_sampler *sampler, const void *key);
  * @key: The key. Showing it again changes nothing.
  *
  * A key that is not kept costs one hash and one comparison. One that is takes
- * the sampler's lock, and at most 32 times in all a pass over the sample.
+ * the sampler's lock, and now and then a pass over the sample.
  *
  * Context: Any context that may take a spinlock_t with interrupts off, on any
  * number of CPUs. Allocates nothing.

@@ -61,7 +61,7 @@ u32 uhash_sig_bits(u32 n, u32 max_len);
  * For a narrower signature, take the top bits.
  *
  * Context: Any context.
- * Return: The signature, the same on every architecture.
+ * Return: The signature.
  */
 static __always_inline u64 uhash_sig64(const struct uhash_sig64_seed *seed, const void *key,
 				       u32 len)
@@ -82,7 +82,7 @@ static __always_inline u64 uhash_sig64(const struct uhash_sig64_seed *seed, cons
  * The collision probability is the square of that of uhash_sig64().
  *
  * Context: Any context.
- * Return: The signature, the same on every architecture.
+ * Return: The signature.
  */
 static __always_inline struct uhash_sig128_value
 uhash_sig128(const struct uhash_sig128_seed *seed, const void *key, u32 len)

@@ -93,7 +93,8 @@ enum uhash_probing {
  *
  * The ``DEFINE_UHASH_*`` macros fill this in. To use the generic layer directly,
  * pass the same static const instance to every call on a table: its values
- * specialise the inline code.
+ * specialise the inline code. Other tables ignore the flat table's members, so
+ * one instance can serve both.
  */
 struct uhash_params {
 	u32 key_offset;
