@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * uhash_flow/ in debugfs; the formats are in Documentation/ABI. An open file
- * belongs to the network namespace of its opener, and keeps it alive.
+ * belongs to the network namespace of its opener, and keeps it alive for as
+ * long as it needs it.
  */
 #ifndef _UHASH_FLOW_FILES_H
 #define _UHASH_FLOW_FILES_H

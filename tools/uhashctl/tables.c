@@ -120,7 +120,7 @@ int cmd_reseed(char **args)
 	int err, fd = debugfs_try_open(path, O_WRONLY);
 
 	if (fd < 0)
-		lacks(args[0], "is of a kind that only its owner can give a new seed");
+		lacks(args[0], "gets a new seed only when its owner builds or creates it again");
 	err = write_all(fd, "1\n", 2);
 	if (err)
 		debugfs_die(path, err);
