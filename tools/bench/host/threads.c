@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* How the dictionary scales: the same work on two threads and on one. */
+/*
+ * How the dictionary scales: what two threads get done in a fixed time, together
+ * and one after the other. Virtual CPUs differ in speed, so with equal shares of
+ * work the slower one alone would set the result.
+ */
 #include <linux/uhash/dict.h>
+#include <sched.h>
 
 #include "host.h"
 
 #define ENTRIES	60000
-#define OPS	(1U << 22)
+#define RUN_NS	50000000
+#define STEP	4096	/* operations between looks at the clock */
 
 struct object {
 	struct key key;
@@ -19,41 +25,70 @@ static bool writing;
 
 struct share {
 	u32 half;
+	u64 until;
 	u64 done;
 } __aligned(64);
 
-/* Readers use all objects. Each writer takes out and puts back those of its half. */
-static void *work(void *arg)
+/* Left to the scheduler, two new threads may share one CPU for much of a run. */
+static void take_cpu(u32 nth)
 {
-	struct share *share = arg;
-	u32 i, random = share->half;
-	u64 done = 0;
+	cpu_set_t allowed, own;
+	int cpu;
 
-	rcu_register_thread();
-	for (i = 0; i < OPS / 2; i += 1 + writing) {
+	REQUIRE(!sched_getaffinity(0, sizeof(allowed), &allowed));
+	nth %= CPU_COUNT(&allowed);
+	for (cpu = 0; !CPU_ISSET(cpu, &allowed) || nth--; cpu++)
+		;
+	CPU_ZERO(&own);
+	CPU_SET(cpu, &own);
+	REQUIRE(!sched_setaffinity(0, sizeof(own), &own));
+}
+
+/* Readers use all objects. Each writer takes out and puts back those of its half. */
+static __always_inline u32 step(u32 half, u32 *random)
+{
+	u32 i, done = 0;
+
+	for (i = 0; i < STEP; i += 1 + writing) {
 		struct object *object;
 
-		random = random * 1664525 + 1013904223;
+		*random = *random * 1664525 + 1013904223;
 		if (writing) {
-			object = &objects[share->half * ENTRIES / 2 +
-					  __uhash_reduce(random, ENTRIES / 2)];
+			object = &objects[half * ENTRIES / 2 +
+					  __uhash_reduce(*random, ENTRIES / 2)];
 			done += !object_dict_remove_obj(&dict, object);
 			done += !object_dict_insert(&dict, object);
 		} else {
-			object = &objects[__uhash_reduce(random, ENTRIES)];
+			object = &objects[__uhash_reduce(*random, ENTRIES)];
 			rcu_read_lock();
 			done += object_dict_lookup(&dict, &object->key) == object;
 			rcu_read_unlock();
 		}
 	}
+	return done;
+}
+
+static void *work(void *arg)
+{
+	struct share *share = arg;
+	u32 random = share->half;
+
+	take_cpu(share->half);
+	rcu_register_thread();
+	for (; ktime_get_ns() < share->until; share->done += STEP)
+		REQUIRE(step(share->half, &random) == STEP);
 	rcu_unregister_thread();
-	share->done = done;
 	return NULL;
 }
 
+/* Picoseconds an operation. */
 static u64 run_shares(bool together)
 {
-	struct share shares[2] = { { 0 }, { 1 } };
+	u64 start = ktime_get_ns();
+	struct share shares[2] = {
+		{ .half = 0, .until = start + RUN_NS },
+		{ .half = 1, .until = start + (together ? RUN_NS : 2 * RUN_NS) },
+	};
 	pthread_t threads[2];
 
 	REQUIRE(!pthread_create(&threads[0], NULL, work, &shares[0]));
@@ -63,22 +98,27 @@ static u64 run_shares(bool together)
 	if (together)
 		pthread_join(threads[0], NULL);
 	pthread_join(threads[1], NULL);
-	return shares[0].done + shares[1].done;
+	return (ktime_get_ns() - start) * 1000 / max(shares[0].done + shares[1].done, 1ULL);
 }
 
-static u64 on_two(void *unused)
+static void measure(const char *name)
 {
-	return run_shares(true);
-}
+	struct bench_case c = { name, sizeof(struct key), ENTRIES };
+	u64 two[BENCH_ROUNDS], one[BENCH_ROUNDS];
+	u32 round;
 
-static u64 on_one(void *unused)
-{
-	return run_shares(false);
+	if (!bench_wanted(name))
+		return;
+	for (round = 0; round < BENCH_ROUNDS; round++) {
+		two[round] = run_shares(true);
+		one[round] = run_shares(false);
+	}
+	bench_row(&c, "ns", bench_median(two, BENCH_ROUNDS), "one_thread",
+		  bench_median(one, BENCH_ROUNDS));
 }
 
 void bench_threads(void)
 {
-	struct bench_case c = { "threads_read", sizeof(struct key), ENTRIES, OPS, 0, OPS };
 	u32 i;
 
 	objects = (struct object *)random_keys(ENTRIES);
@@ -86,10 +126,9 @@ void bench_threads(void)
 	for (i = 0; i < ENTRIES; i++)
 		REQUIRE(!object_dict_insert(&dict, &objects[i]));
 	REQUIRE(!object_dict_sync(&dict));
-	BENCH_COMPARE(&c, { "uhash", on_two }, { "one_thread", on_one });
+	measure("threads_read");
 	writing = true;
-	c.name = "threads_write";
-	BENCH_COMPARE(&c, { "uhash", on_two }, { "one_thread", on_one });
+	measure("threads_write");
 	object_dict_destroy(&dict, NULL, NULL);
 	free(objects);
 }
