@@ -24,8 +24,8 @@ static __always_inline u64 __uhash_multiply(u64 a, u64 b, u64 *high)
 #endif
 }
 
-/* Maps a 64-bit hash onto 0..@range - 1 by its top bits, in whichever way is cheaper. */
-static __always_inline size_t __uhash_reduce64(u64 hash, u32 range)
+/* Maps a 64-bit hash onto 0..@range - 1 by its top bits. @range must fit 32 bits. */
+static __always_inline size_t __uhash_reduce64(u64 hash, size_t range)
 {
 	u64 high;
 

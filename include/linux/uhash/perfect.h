@@ -24,8 +24,9 @@ struct uhash_dict;
 struct __uhash_perfect_table {
 	/* A byte for each bucket in the compact layout; NULL in FKS, or with no keys. */
 	const u8 *pilots;
-	u32 nr_buckets;
-	u32 nr_slots;
+	/* Whole words, which a multiplication can take straight from memory. */
+	size_t nr_buckets;
+	size_t nr_slots;
 	u32 nr_keys;
 	union {
 		/*
@@ -137,7 +138,7 @@ static __always_inline u64 __uhash_perfect_sig(const struct __uhash_perfect_tabl
 }
 
 /* Each pilot stands for an odd multiplier; the constants are arbitrary. */
-static __always_inline size_t __uhash_pilot_slot(u64 sig, u32 pilot, u32 nr_slots)
+static __always_inline size_t __uhash_pilot_slot(u64 sig, u32 pilot, size_t nr_slots)
 {
 	return __uhash_reduce64(sig * (pilot * 0x5851f42d4c957f2eULL + 0x2545f491), nr_slots);
 }
