@@ -16,8 +16,9 @@ void uhash_mem_release(struct uhash_mem *mem);
 
 /* Zeroed memory, for kvfree(). A power-of-two size is aligned to itself or to a page. */
 void *uhash_alloc(const struct uhash_mem *mem, size_t size, gfp_t gfp);
-void *uhash_alloc_uninit(const struct uhash_mem *mem, size_t size, gfp_t gfp);
 void *uhash_cache_alloc(const struct uhash_mem *mem, struct kmem_cache *cache, gfp_t gfp);
+/* As uhash_alloc(), but not zeroed. */
+void *uhash_alloc_uninit(const struct uhash_mem *mem, size_t size, gfp_t gfp);
 
 static inline void *uhash_alloc_array(const struct uhash_mem *mem, size_t n, size_t size)
 {
