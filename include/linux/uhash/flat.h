@@ -158,6 +158,32 @@ static __always_inline void __uhash_probe_seek(struct __uhash_probe *at, u64 mat
 	at->probes += __uhash_byte_offset(match, 1);
 }
 
+/* As __uhash_zero_bytes() for the tags in @word that equal @at's, given their top bit. */
+static __always_inline u64
+__uhash_flat_match(const struct uhash_flat *flat, u64 word, const struct __uhash_probe *at)
+{
+	return ((word ^ flat->map->tag_words[at->top]) - __UHASH_FLAT_ONES) & word &
+	       __UHASH_FLAT_ONES << 7;
+}
+
+/* Crosses a long cluster eight slots at a time, while no tag matches; false at its end. */
+static __always_inline bool __uhash_flat_skip(const struct uhash_flat *flat,
+					      const struct uhash_params *params,
+					      struct __uhash_probe *at)
+{
+	while (__uhash_flat_in_row(params, at) && at->slot + 8 <= flat->mask) {
+		u64 word = get_unaligned_le64(flat->tags + at->slot);
+
+		if (__uhash_flat_match(flat, word, at))
+			break;
+		if (__uhash_zero_bytes(word))
+			return false;
+		at->slot += 8;
+		at->probes += 8;
+	}
+	return true;
+}
+
 /* If the key is there, moves @at on to its entry. Some slot is always empty, so this ends. */
 static __always_inline void *
 __uhash_flat_find(const struct uhash_flat *flat, const struct uhash_params *params, const void *key,
@@ -175,9 +201,7 @@ __uhash_flat_find(const struct uhash_flat *flat, const struct uhash_params *para
 		entry = __uhash_flat_entry(flat->map, params, at->slot);
 		__builtin_prefetch(entry);
 		__builtin_prefetch(entry + 64);
-		/* As __uhash_zero_bytes(), given that all tags have the top bit. */
-		match = ((word ^ flat->map->tag_words[at->top]) - __UHASH_FLAT_ONES) & word &
-			__UHASH_FLAT_ONES << 7;
+		match = __uhash_flat_match(flat, word, at);
 		if (match) {
 			entry += __uhash_byte_offset(match, params->entry_size);
 			if (likely(__uhash_has_key(params, entry, wanted))) {
@@ -190,7 +214,10 @@ __uhash_flat_find(const struct uhash_flat *flat, const struct uhash_params *para
 		/* Rereading the table's fields below saves the code above some registers. */
 		barrier();
 	}
-	for (p = *at; flat->tags[p.slot] != __UHASH_FLAT_EMPTY;
+	p = *at;
+	if (!__uhash_flat_skip(flat, params, &p))
+		return NULL;
+	for (; flat->tags[p.slot] != __UHASH_FLAT_EMPTY;
 	     __uhash_probe_next(&p, params->probing, flat->mask)) {
 		if (flat->tags[p.slot] != __uhash_flat_tag(p.top))
 			continue;
