@@ -61,7 +61,7 @@ test-metrics:
 	@tools/uhashctl/test-metrics
 
 fuzz:
-	@tools/uhashctl/fuzz/run
+	@tools/fuzz
 
 vm:
 	@tools/vm/run shell

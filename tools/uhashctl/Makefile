@@ -1,15 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0
 OUTPUT ?= ../../build/uhashctl
-CFLAGS ?= -O2 -g
-override CFLAGS += -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wshadow -Wmissing-prototypes
-override CPPFLAGS += -D_GNU_SOURCE -I../../include/uapi -DUHASH_VERSION='"$(file < ../../VERSION)"'
+include ../lib/flags.mk
+includes := -iquote ../lists/include -I../../include/uapi
+version := -DUHASH_VERSION='"$(file < ../../VERSION)"'
 LDLIBS := -ljansson -llzma -lmnl -lz -lzstd -lm
 
-objects := $(patsubst %.c,$(OUTPUT)/%.o,$(wildcard *.c lists/*.c))
+sources := $(filter-out %/fuzz.c,$(wildcard *.c */*.c))
+headers := $(wildcard */*.h ../lib/*.h ../lists/include/*.h ../../include/uapi/linux/*.h)
 
-$(OUTPUT)/uhashctl: $(objects)
+$(OUTPUT)/uhashctl: $(sources:%.c=$(OUTPUT)/%.o) $(OUTPUT)/lists/liblists.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS)
 
-$(OUTPUT)/%.o: %.c $(wildcard *.h lists/*.h ../../include/uapi/linux/*.h) ../../VERSION
+$(OUTPUT)/lists/liblists.a: $(wildcard ../lib/*.[ch] ../lists/*.[ch] ../lists/*/*.[ch])
+	$(MAKE) -C ../lists OUTPUT=$(@D)
+
+$(OUTPUT)/%.o: %.c $(headers) ../../VERSION
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
+	$(CC) $(CPPFLAGS) $(includes) $(version) $(CFLAGS) -c -o $@ $<

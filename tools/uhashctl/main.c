@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "uhashctl.h"
+#include "common/common.h"
 
 struct options options;
 

@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef LIB_ADDRESS_H
+#define LIB_ADDRESS_H
+
+#include <arpa/inet.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define PREFIX_TEXT_SIZE	(INET6_ADDRSTRLEN + sizeof("/128"))
+
+/* Here and below there is no padding, so memcmp() gives an order. */
+struct address {
+	uint8_t version;	/* 4 or 6 */
+	uint8_t bytes[16];	/* IPv4 uses the first four */
+};
+
+struct prefix {
+	struct address address;
+	uint8_t length;
+};
+
+/* The protocol of fragments, which is above every real one. */
+#define PROTOCOL_FRAGMENT	256
+
+struct flow_key {
+	struct address source;
+	struct address destination;
+	uint16_t protocol;
+	uint16_t source_port;
+	uint16_t destination_port;
+};
+
+/* A flow key's parts as text. */
+struct flow_names {
+	char protocol[8];
+	char source[INET6_ADDRSTRLEN];
+	char destination[INET6_ADDRSTRLEN];
+};
+
+static inline size_t address_size(const struct address *address)
+{
+	return address->version == 6 ? 16 : 4;
+}
+
+bool parse_address(const char *text, struct address *address);
+const char *format_address(const struct address *address, char text[INET6_ADDRSTRLEN]);
+
+#define NO_ADDRESS	"is not an IPv4 or IPv6 address or CIDR prefix"
+#define LEADING_ZERO	"has an octet with a leading zero, which may be octal; remove the zero"
+#define BAD_LENGTH	"has a bad prefix length; use 0 to 32 for IPv4, 0 to 128 for IPv6"
+#define HOST_BITS \
+	"has bits set beyond its prefix length; give the network's address, or drop the length"
+
+/* Returns NULL, or a phrase that says what is wrong. */
+const char *parse_prefix(const char *text, struct prefix *prefix);
+const char *format_prefix(const struct prefix *prefix, char text[PREFIX_TEXT_SIZE]);
+bool prefix_contains(const struct prefix *prefix, const struct address *address);
+/* The prefix of this length that holds @address. */
+struct prefix prefix_around(const struct address *address, unsigned int length);
+/* Logs of dual-stack servers write IPv4 clients as ::ffff:a.b.c.d. Makes such a prefix IPv4. */
+void prefix_unmap(struct prefix *prefix);
+
+bool parse_protocol(const char *text, uint16_t *protocol);
+
+/* Cuts the next blank-separated field off *@line; "" when there is none. */
+const char *next_field(char **line);
+/* Takes five fields: protocol, source, its port, destination, its port. */
+bool parse_flow_key(char **line, struct flow_key *key);
+void name_flow(const struct flow_key *key, struct flow_names *names);
+int compare_flow_keys(const struct flow_key *a, const struct flow_key *b);
+
+#endif /* LIB_ADDRESS_H */

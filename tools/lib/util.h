@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Helpers that neither print nor exit, so that the parsers can be fuzzed alone. */
+#ifndef LIB_UTIL_H
+#define LIB_UTIL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define ARRAY_SIZE(array)	(sizeof(array) / sizeof((array)[0]))
+#define COMPARE(a, b)		(((a) > (b)) - ((a) < (b)))
+#define __printf(a, b)		__attribute__((__format__(__printf__, a, b)))
+#define __noreturn		__attribute__((__noreturn__))
+
+/* Decimal digits only, with no leading zero. */
+bool parse_number(const char *text, uint64_t max, uint64_t *value);
+
+/* Whether taking @size more bytes would leave the machine too little. */
+bool memory_is_short(size_t size);
+
+/* Makes room for one more element. Returns the array, or NULL and leaves it alone. */
+void *grow_array(void *array, size_t count, size_t *room, size_t size);
+
+/* Sorts, drops repeats and returns the new count. */
+size_t sort_unique(void *array, size_t count, size_t size,
+		   int (*compare)(const void *, const void *));
+
+#endif /* LIB_UTIL_H */

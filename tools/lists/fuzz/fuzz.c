@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * libFuzzer's entry to the readers of lists and sample files. A refusal must say
+ * why, and whatever is accepted must read the same after it has been written out
+ * again. Skipping must change nothing in a list that is valid.
+ */
+#include <assert.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lists.h"
+#include "uhashctl/sample/file.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void check_skipped(const struct list *list, const struct list_problem *problem)
+{
+	assert(problem->line && problem->text[0]);
+}
+
+static bool copy_list(FILE *in, FILE *out, const struct list_options *options)
+{
+	char line[PREFIX_TEXT_SIZE];
+	struct list_problem problem;
+	struct list list = {};
+	bool ok = list_read(&list, in, "input", options, &problem);
+	size_t i;
+
+	assert(ok ? !problem.text[0] : problem.text[0] && !list.count);
+	list_sort(&list);
+	for (i = 0; i < list.count; i++) {
+		assert(list.entries[i].line);
+		fprintf(out, "%s\n", format_prefix(&list.entries[i].prefix, line));
+	}
+	list_free(&list);
+	return ok;
+}
+
+static bool copy_sample(FILE *in, FILE *out)
+{
+	static struct text text;
+	struct sample sample = {};
+	bool ok;
+
+	text_reset(&text);
+	text.file = in;
+	ok = sample_parse(&text, &sample);
+	assert(ok == !text.error[0]);
+	if (ok)
+		sample_write(out, &sample);
+	free(sample.flows);
+	return ok;
+}
+
+/* Returns what was made of the input, written out, or NULL. Without @options it is a sample. */
+static char *rewrite(const void *data, size_t size, const struct list_options *options)
+{
+	size_t written_size;
+	char *written;
+	FILE *in = fmemopen((void *)data, size, "r");
+	FILE *out = open_memstream(&written, &written_size);
+	bool ok = options ? copy_list(in, out, options) : copy_sample(in, out);
+
+	fclose(out);
+	fclose(in);
+	if (ok)
+		return written;
+	free(written);
+	return NULL;
+}
+
+static void check_same(const char *once, char *again)
+{
+	assert(again && !strcmp(once, again));
+	free(again);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	static const struct list_options plain, skipping = { .skip = check_skipped };
+	static const struct list_options others[] = {
+		{ .skip = check_skipped },
+		{ .column = "all", .set = "all", .skip = check_skipped },
+		{ .column = "1-2", .set = "bad" },
+		{ .column = "network/length" },
+		{ .column = "1+2,3", .skip = check_skipped },
+	};
+	char *once = rewrite(data, size, NULL);
+
+	if (once)
+		check_same(once, rewrite(once, strlen(once), NULL));
+	free(once);
+
+	once = rewrite(data, size, &plain);
+	if (once)
+		check_same(once, rewrite(data, size, &skipping));
+	else
+		once = rewrite(data, size, &others[size % ARRAY_SIZE(others)]);
+	if (once)
+		check_same(once, rewrite(once, strlen(once), &plain));
+	free(once);
+	return 0;
+}

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the block commands share. */
+#ifndef UHASHCTL_BLOCK_H
+#define UHASHCTL_BLOCK_H
+
+#include "lists.h"
+#include "common/netlink.h"
+
+/* rules.c: single bans and exceptions */
+struct rule {
+	struct prefix prefix;
+	uint32_t timeout;	/* the seconds left, or 0 if it stays */
+};
+
+struct rule_kind;
+extern const struct rule_kind bans, exceptions;
+
+struct prefix prefix_operand(const char *text);
+/* A sorted array of struct rule. */
+struct array read_rules(const struct rule_kind *kind);
+int show_rules(const struct rule_kind *kind);
+void clear_rules(const struct rule_kind *kind);
+
+/* interfaces.c */
+/* An array of names and patterns; empty if blocking applies everywhere. */
+json_t *read_interfaces(void);
+bool blocking_applies(const json_t *interfaces, const char *name);
+
+/* lockout.c; @list is sorted */
+void warn_of_lockout(const struct list *list);
+
+#endif /* UHASHCTL_BLOCK_H */

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Talking to the user: messages, colour, JSON, and the values they give. */
+#include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <wchar.h>
+#include <wctype.h>
+
+#include "common.h"
+
+/* Figures have three decimals, so 15 digits show them without binary noise. */
+#define JSON_FLAGS	(JSON_ENCODE_ANY | JSON_REAL_PRECISION(15))
+
+/* Messages quote arguments and files, which must not be able to drive the terminal. */
+static void put_escaped(const char *text)
+{
+	while (*text) {
+		mbstate_t state = {};
+		wchar_t wide;
+		ssize_t len = mbrtowc(&wide, text, strlen(text), &state);
+
+		if (len > 0 && iswprint(wide)) {
+			fwrite(text, 1, len, stderr);
+			text += len;
+		} else {
+			fprintf(stderr, "\\x%02x", (unsigned char)*text++);
+		}
+	}
+}
+
+static void __printf(1, 0) vsay(const char *format, va_list args)
+{
+	char message[8192];
+
+	vsnprintf(message, sizeof(message), format, args);
+	fflush(stdout);
+	fputs("uhashctl: ", stderr);
+	put_escaped(message);
+	fputc('\n', stderr);
+}
+
+void say(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vsay(format, args);
+	va_end(args);
+}
+
+void die(enum status status, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vsay(format, args);
+	va_end(args);
+	exit(status);
+}
+
+void *must(void *allocated)
+{
+	if (!allocated)
+		die(STATUS_SYSTEM, "out of memory");
+	return allocated;
+}
+
+const char *colour(enum colour colour)
+{
+	static const char *const codes[] = {
+		[PLAIN] = "\033[0m", [BOLD] = "\033[1m", [RED] = "\033[31m", [GREEN] = "\033[32m",
+	};
+	const char *off = getenv("NO_COLOR"), *term = getenv("TERM");
+
+	if (!isatty(STDOUT_FILENO) || (off && *off) || (term && !strcmp(term, "dumb")))
+		return "";
+	return codes[colour];
+}
+
+/* Takes over @value. */
+void print_json(json_t *value)
+{
+	json_dumpf(must(value), stdout, JSON_FLAGS);
+	putchar('\n');
+	json_decref(value);
+}
+
+/* For arrays too long to hold as JSON values all at once. Takes over @value. */
+void print_json_element(json_t *value, size_t index)
+{
+	fputs(index ? ",\n" : "[\n", stdout);
+	json_dumpf(must(value), stdout, JSON_FLAGS);
+	json_decref(value);
+}
+
+void print_json_end(size_t count)
+{
+	puts(count ? "\n]" : "[]");
+}
+
+void finish_output(void)
+{
+	if (fflush(stdout) || ferror(stdout))
+		die(STATUS_SYSTEM, "cannot write the output: %s", strerror(errno));
+}
+
+uint64_t number_option(const char *name, const char *text, uint64_t low, uint64_t high)
+{
+	uint64_t value;
+
+	if (!parse_number(text, high, &value) || value < low)
+		die(STATUS_BAD_INPUT, "--%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'",
+		    name, low, high, text);
+	return value;
+}
+
+/* Of --count, or as good as endless. */
+uint64_t count_option(void)
+{
+	return options.count ? number_option("count", options.count, 1, UINT32_MAX) : UINT64_MAX;
+}
+
+json_int_t integer_at(const json_t *object, const char *field)
+{
+	return json_integer_value(json_object_get(object, field));
+}
+
+FILE *open_input(const char *path)
+{
+	FILE *file = strcmp(path, "-") ? fopen(path, "r") : stdin;
+
+	if (!file)
+		die(STATUS_BAD_INPUT, "%s: %s", path, strerror(errno));
+	return file;
+}
+
+const char *input_name(const char *path)
+{
+	return strcmp(path, "-") ? path : "standard input";
+}
+
+void die_in_text(const char *path, const struct text *text)
+{
+	if (!text->line_number)
+		die(STATUS_BAD_INPUT, "%s: %s", input_name(path), text->error);
+	die(STATUS_BAD_INPUT, "%s:%lu: %s", input_name(path), text->line_number, text->error);
+}

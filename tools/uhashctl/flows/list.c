@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The flows command. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "flows.h"
+
+#define TIME_TEXT_SIZE	40
+/* Lines that come one by one cannot be measured first. Longer IPv6 addresses stick out. */
+#define FOLLOW_WIDTH	15
+
+enum order { BY_BYTES, BY_PACKETS, BY_IDLE, BY_START, BY_SOURCE, BY_DESTINATION };
+
+static const char *const order_names[] = {
+	"bytes", "packets", "idle", "start", "source", "destination",
+};
+
+static enum order parse_order(const char *text)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(order_names); i++)
+		if (!strcmp(text, order_names[i]))
+			return i;
+	die(STATUS_BAD_INPUT,
+	    "--sort takes bytes, packets, idle, start, source or destination, not '%s'", text);
+}
+
+static int compare_flows(const void *left, const void *right, void *arg)
+{
+	const struct flow *a = left, *b = right;
+	int result = 0;
+
+	switch (*(const enum order *)arg) {
+	case BY_BYTES:
+		result = COMPARE(b->bytes, a->bytes);
+		break;
+	case BY_PACKETS:
+		result = COMPARE(b->packets, a->packets);
+		break;
+	case BY_IDLE:
+		result = COMPARE(a->idle_ms, b->idle_ms);
+		break;
+	case BY_START:
+		result = COMPARE(a->start_ms, b->start_ms);
+		break;
+	case BY_DESTINATION:
+		result = memcmp(&a->key.destination, &b->key.destination, sizeof(struct address));
+		break;
+	case BY_SOURCE:
+		break;
+	}
+	return result ?: compare_flow_keys(&a->key, &b->key);
+}
+
+static json_t *flow_json(const struct flow *flow)
+{
+	json_t *value = flow_key_json(&flow->key);
+
+	json_object_set_new(value, "packets", json_integer(flow->packets));
+	json_object_set_new(value, "bytes", json_integer(flow->bytes));
+	json_object_set_new(value, "idle_ms", json_integer(flow->idle_ms));
+	json_object_set_new(value, "start_ms", json_integer(flow->start_ms));
+	json_object_set_new(value, "end_ms", json_integer(flow->end_ms));
+	if (flow->sequence)
+		json_object_set_new(value, "sequence", json_integer(flow->sequence));
+	return value;
+}
+
+static int address_width(const struct flow *flows, size_t count)
+{
+	size_t i, width = strlen("DESTINATION");
+	struct flow_names names;
+
+	for (i = 0; i < count; i++) {
+		name_flow(&flows[i].key, &names);
+		if (width < strlen(names.source))
+			width = strlen(names.source);
+		if (width < strlen(names.destination))
+			width = strlen(names.destination);
+	}
+	return width;
+}
+
+static const char *format_time(uint64_t ms, char text[TIME_TEXT_SIZE])
+{
+	time_t seconds = ms / 1000;
+	struct tm local = {};
+
+	localtime_r(&seconds, &local);
+	strftime(text, TIME_TEXT_SIZE, "%FT%T", &local);
+	return text;
+}
+
+static void print_heading(int width)
+{
+	printf("%s%-7s %-*s %5s  %-*s %5s %9s %12s %6s", colour(BOLD), "PROTO", width, "SOURCE",
+	       "PORT", width, "DESTINATION", "PORT", "PACKETS", "BYTES", "IDLE");
+	if (options.times)
+		printf("  %-19s  %s", "START", "END");
+	printf("%s\n", colour(PLAIN));
+}
+
+static void print_line(const struct flow *flow, int width)
+{
+	char start[TIME_TEXT_SIZE], end[TIME_TEXT_SIZE];
+	struct flow_names names;
+
+	name_flow(&flow->key, &names);
+	if (options.tsv)
+		printf("%s\t%s\t%u\t%s\t%u\t%" PRIu64 "\t%" PRIu64, names.protocol, names.source,
+		       flow->key.source_port, names.destination, flow->key.destination_port,
+		       flow->packets, flow->bytes);
+	else
+		printf("%-7s %-*s %5u  %-*s %5u %9" PRIu64 " %12" PRIu64 " %5" PRIu64 "s",
+		       names.protocol, width, names.source, flow->key.source_port, width,
+		       names.destination, flow->key.destination_port, flow->packets, flow->bytes,
+		       flow->idle_ms / 1000);
+	if (options.times && options.tsv)
+		printf("\t%" PRIu64 "\t%" PRIu64, flow->start_ms, flow->end_ms);
+	else if (options.times)
+		printf("  %s  %s", format_time(flow->start_ms, start), format_time(flow->end_ms, end));
+	putchar('\n');
+}
+
+static void print_flows(const struct flow *flows, size_t count)
+{
+	int width = options.json || options.tsv ? 0 : address_width(flows, count);
+	size_t i;
+
+	if (width)
+		print_heading(width);
+	for (i = 0; i < count; i++)
+		if (options.json)
+			print_json_element(flow_json(&flows[i]), i);
+		else
+			print_line(&flows[i], width);
+	if (options.json)
+		print_json_end(count);
+}
+
+static int print_ended(const struct filter *filter)
+{
+	uint64_t left = count_option();
+
+	if (options.sort || options.top)
+		die(STATUS_BAD_INPUT, "--follow prints flows as they end, so it takes no --sort or --top");
+	/* Whole lines, whenever a signal ends this. */
+	setlinebuf(stdout);
+	/* First, since it exits on an error, which would lose the events that wait. */
+	warn_of_trouble(read_counters());
+	events_listen();
+	if (!options.json && !options.tsv)
+		print_heading(FOLLOW_WIDTH);
+	while (left) {
+		const struct flow *flows;
+		struct array ended;
+		size_t i;
+
+		events_check_module();
+		events_wait(-1, -1);
+		ended = events_take();
+		for (i = 0, flows = ended.items; i < ended.count && left; i++) {
+			events_keep_up(i);
+			if (!filter_passes(filter, &flows[i].key))
+				continue;
+			if (options.json)
+				print_json(flow_json(&flows[i]));
+			else
+				print_line(&flows[i], FOLLOW_WIDTH);
+			left--;
+		}
+		free(ended.items);
+		finish_output();
+	}
+	return events_missed() ? STATUS_NO : STATUS_OK;
+}
+
+static int print_summary(void)
+{
+	json_t *value, *stats;
+	const char *field;
+
+	if (options.tsv || options.sort || options.top)
+		die(STATUS_BAD_INPUT, "--summary lists no flows, so it takes no --tsv, --sort or --top");
+	if (options.follow || options.times || options.prefix || options.port || options.protocol)
+		die(STATUS_BAD_INPUT, "--summary is of all flows, so it takes no --follow, --times or filter");
+	stats = read_counters();
+	warn_of_trouble(stats);
+	if (options.json) {
+		print_json(stats);
+		return STATUS_OK;
+	}
+	json_object_foreach(stats, field, value) {
+		printf("%-20s", field);
+		print_value(value, 14);
+		putchar('\n');
+	}
+	return STATUS_OK;
+}
+
+int cmd_flows(char **args)
+{
+	size_t top = options.top ? number_option("top", options.top, 1, UINT32_MAX) : SIZE_MAX;
+	enum order order = parse_order(options.sort ?: "bytes");
+	struct filter filter = parse_filter();
+	size_t i, count = 0;
+	struct flow *flows;
+	struct array all;
+
+	if (options.json && options.tsv)
+		die(STATUS_BAD_INPUT, "choose one of --json and --tsv");
+	if (!options.follow && (options.count || options.buffer_size))
+		die(STATUS_BAD_INPUT, "--count and --buffer-size need --follow; --top cuts the list short");
+	if (options.summary)
+		return print_summary();
+	if (options.follow)
+		return print_ended(&filter);
+	all = read_flows();
+	for (i = 0, flows = all.items; i < all.count; i++)
+		if (filter_passes(&filter, &flows[i].key))
+			flows[count++] = flows[i];
+	if (count)
+		qsort_r(flows, count, sizeof(*flows), compare_flows, &order);
+	print_flows(flows, count < top ? count : top);
+	free(flows);
+	warn_of_trouble(read_counters());
+	return STATUS_OK;
+}

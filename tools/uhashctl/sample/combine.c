@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The sample commands. Those that take files need no module. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "flows/flows.h"
+#include "file.h"
+
+#define SEED_DIGITS	32
+
+static bool is_hex(const char *text)
+{
+	return *text && !text[strspn(text, "0123456789abcdefABCDEF")];
+}
+
+int cmd_sample_seed(char **args)
+{
+	struct text *text = must(calloc(1, sizeof(*text)));
+	uint8_t bytes[SEED_DIGITS / 2];
+	struct nlmsghdr *request;
+	char *line, *seed = NULL;
+	size_t i;
+
+	if (is_hex(args[0]) && access(args[0], F_OK)) {
+		seed = args[0];
+	} else {
+		text->file = open_input(args[0]);
+		while ((line = text_next_line(text))) {
+			if (!*line || *line == '#')
+				continue;
+			if (seed)
+				text_fail(text, "a seed file has just one line");
+			seed = must(strdup(line));
+		}
+		if (text->error[0])
+			die_in_text(args[0], text);
+	}
+	if (!seed || !is_hex(seed) || strlen(seed) != SEED_DIGITS)
+		die(STATUS_BAD_INPUT, "a seed is %d hexadecimal digits; 'openssl rand -hex 16' makes one",
+		    SEED_DIGITS);
+	for (i = 0; i < sizeof(bytes); i++)
+		bytes[i] = strtoul((char[]){ seed[2 * i], seed[2 * i + 1], '\0' }, NULL, 16);
+	request = nl_request(UHASH_FLOW_CMD_SAMPLE_RESET);
+	mnl_attr_put(request, UHASH_FLOW_A_SAMPLE_SEED, sizeof(bytes), bytes);
+	nl_call(request, NULL, NULL);
+	return STATUS_OK;
+}
+
+int cmd_sample_clear(char **args)
+{
+	nl_call(nl_request(UHASH_FLOW_CMD_SAMPLE_RESET), NULL, NULL);
+	return STATUS_OK;
+}
+
+static struct sample kernel_sample;
+
+static void add_sampled(const struct nlmsghdr *reply, void *flows)
+{
+	const struct nlattr *attrs[UHASH_FLOW_A_SAMPLE_MAX + 1], *key[UHASH_FLOW_A_FLOW_MAX + 1];
+	uint8_t level;
+
+	nl_parse(reply, attrs, UHASH_FLOW_A_SAMPLE_MAX);
+	level = nl_number(attrs[UHASH_FLOW_A_SAMPLE_LEVEL]);
+	if (attrs[UHASH_FLOW_A_SAMPLE_FLOW]) {
+		nl_parse_nest(attrs[UHASH_FLOW_A_SAMPLE_FLOW], key, UHASH_FLOW_A_FLOW_MAX);
+		*array_add(flows, struct sampled_flow) =
+			(struct sampled_flow){ nl_flow_key(key), level };
+	} else {
+		kernel_sample.seed_id = nl_number(attrs[UHASH_FLOW_A_SAMPLE_SEED_ID]);
+		kernel_sample.level = level;
+	}
+}
+
+static struct sample read_kernel_sample(void)
+{
+	struct array flows = nl_dump(UHASH_FLOW_CMD_SAMPLE_GET, add_sampled);
+
+	kernel_sample.flows = flows.items;
+	kernel_sample.count = sort_unique(flows.items, flows.count, sizeof(struct sampled_flow),
+					  compare_sampled_flows);
+	return kernel_sample;
+}
+
+static struct sample read_sample(const char *path)
+{
+	struct text *text = must(calloc(1, sizeof(*text)));
+	struct sample sample;
+
+	text->file = open_input(path);
+	if (!sample_parse(text, &sample))
+		die_in_text(path, text);
+	if (text->file != stdin)
+		fclose(text->file);
+	free(text);
+	return sample;
+}
+
+/* Keeps the flows that reach the sample's level and, if there is an @other, are in that too. */
+static void thin_out(struct sample *sample, const struct sample *other)
+{
+	size_t i, kept = 0;
+
+	for (i = 0; i < sample->count; i++) {
+		const struct sampled_flow *flow = &sample->flows[i];
+
+		if (flow->level >= sample->level &&
+		    (!other || (other->count && bsearch(flow, other->flows, other->count,
+							sizeof(*flow), compare_sampled_flows))))
+			sample->flows[kept++] = *flow;
+	}
+	sample->count = kept;
+}
+
+static void unite(struct sample *sample, const struct sample *other)
+{
+	size_t size = sizeof(*sample->flows);
+
+	sample->flows = must(reallocarray(sample->flows, sample->count + other->count + 1, size));
+	if (other->count)
+		memcpy(sample->flows + sample->count, other->flows, other->count * size);
+	sample->count = sort_unique(sample->flows, sample->count + other->count, size,
+				    compare_sampled_flows);
+	for (thin_out(sample, NULL); sample->count > SAMPLE_MAX_FLOWS; thin_out(sample, NULL))
+		if (++sample->level > SAMPLE_MAX_LEVEL)
+			die(STATUS_BAD_INPUT, "the union has more flows than the limit of %u",
+			    SAMPLE_MAX_FLOWS);
+}
+
+/* Samples combine at the highest of their levels. */
+static struct sample combine(char **paths, bool intersect)
+{
+	struct sample other, sample = paths[0] ? read_sample(paths[0]) : read_kernel_sample();
+	size_t i;
+
+	for (i = 1; paths[0] && paths[i]; i++) {
+		other = read_sample(paths[i]);
+		if (other.seed_id != sample.seed_id)
+			die(STATUS_BAD_INPUT,
+			    "%s and %s were taken with different seeds; give all hosts one with 'uhashctl sample seed'",
+			    input_name(paths[0]), input_name(paths[i]));
+		if (sample.level < other.level)
+			sample.level = other.level;
+		if (intersect)
+			thin_out(&sample, &other);
+		else
+			unite(&sample, &other);
+		free(other.flows);
+	}
+	return sample;
+}
+
+static json_t *sample_json(const struct sample *sample)
+{
+	json_t *flows = must(json_array());
+	char seed_id[17];
+	size_t i;
+
+	for (i = 0; i < sample->count; i++) {
+		json_t *flow = flow_key_json(&sample->flows[i].key);
+
+		json_object_set_new(flow, "level", json_integer(sample->flows[i].level));
+		json_array_append_new(flows, flow);
+	}
+	snprintf(seed_id, sizeof(seed_id), "%016" PRIx64, sample->seed_id);
+	return json_pack("{si ss si so}", "version", SAMPLE_VERSION, "seed_id", seed_id, "level",
+			 sample->level, "flows", flows);
+}
+
+static void print_sample(FILE *file, const void *sample)
+{
+	sample_write(file, sample);
+}
+
+static int write_combined(char **paths, bool intersect)
+{
+	struct sample sample;
+
+	if (options.json && options.output)
+		die(STATUS_BAD_INPUT, "choose one of --json and --output; a sample file is not JSON");
+	sample = combine(paths, intersect);
+	if (options.json)
+		print_json(sample_json(&sample));
+	else
+		write_output(0600, print_sample, &sample);
+	return STATUS_OK;
+}
+
+/* Also export, which is a merge of no files. */
+int cmd_sample_merge(char **args)
+{
+	return write_combined(args, false);
+}
+
+int cmd_sample_intersect(char **args)
+{
+	return write_combined(args, true);
+}
+
+static double parse_confidence(const char *text)
+{
+	char *end;
+	double percent = strtod(text, &end);
+
+	if ((*end && strcmp(end, "%")) || !(percent >= 50 && percent <= 99.9999))
+		die(STATUS_BAD_INPUT, "--confidence takes a percentage from 50 to 99.9999, not '%s'", text);
+	return percent;
+}
+
+/* Chebyshev's bound, solved for the mean, as in the kernel's uhash_sampler_estimate(). */
+int cmd_sample_estimate(char **args)
+{
+	double percent = parse_confidence(options.confidence ?: "95");
+	double one_in = 100 / (100 - percent);
+	struct filter filter = parse_filter();
+	struct sample sample = combine(args, false);
+	json_int_t count = 0, low, high;
+	double spread;
+	size_t i;
+
+	for (i = 0; i < sample.count; i++)
+		count += filter_passes(&filter, &sample.flows[i].key);
+	spread = sqrt(one_in * (count + one_in / 4));
+	low = sample.level ? fmax(count, floor(ldexp(count + one_in / 2 - spread, sample.level))) :
+			     count;
+	high = sample.level ? ceil(ldexp(count + one_in / 2 + spread, sample.level)) : count;
+
+	if (options.json)
+		print_json(json_pack("{sI sI sI sf sI si}", "estimate", count << sample.level, "low", low,
+				     "high", high, "confidence", percent, "sampled", count, "level",
+				     sample.level));
+	else if (sample.level)
+		printf("about %lld distinct flows: %lld to %lld at %g%% confidence, from %lld sampled at 1 in %llu\n",
+		       count << sample.level, low, high, percent, count, 1ULL << sample.level);
+	else
+		printf("exactly %lld distinct flows\n", count);
+	return STATUS_OK;
+}
