@@ -97,7 +97,7 @@ help:
 	@echo 'make test-builds   compile with clang, and without SMP or debugfs'
 	@echo 'make test-rig      check which kernel is fetched from a made-up archive'
 	@echo 'make test-metrics  check the output of uhashctl metrics with promtool'
-	@echo 'make fuzz          fuzz the parsers of uhashctl, for RUNS inputs'
+	@echo 'make fuzz          fuzz the parsers of lists and sample files, for RUNS inputs'
 	@echo 'make vm            a shell in the VM, with both modules loaded'
 	@echo "    RUN='command'    run this instead, and fail if it fails"
 	@echo '    MEM=128M         with so much memory, also for make test'

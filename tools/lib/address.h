@@ -20,24 +20,6 @@ struct prefix {
 	uint8_t length;
 };
 
-/* The protocol of fragments, which is above every real one. */
-#define PROTOCOL_FRAGMENT	256
-
-struct flow_key {
-	struct address source;
-	struct address destination;
-	uint16_t protocol;
-	uint16_t source_port;
-	uint16_t destination_port;
-};
-
-/* A flow key's parts as text. */
-struct flow_names {
-	char protocol[8];
-	char source[INET6_ADDRSTRLEN];
-	char destination[INET6_ADDRSTRLEN];
-};
-
 static inline size_t address_size(const struct address *address)
 {
 	return address->version == 6 ? 16 : 4;
@@ -60,14 +42,5 @@ bool prefix_contains(const struct prefix *prefix, const struct address *address)
 struct prefix prefix_around(const struct address *address, unsigned int length);
 /* Logs of dual-stack servers write IPv4 clients as ::ffff:a.b.c.d. Makes such a prefix IPv4. */
 void prefix_unmap(struct prefix *prefix);
-
-bool parse_protocol(const char *text, uint16_t *protocol);
-
-/* Cuts the next blank-separated field off *@line; "" when there is none. */
-const char *next_field(char **line);
-/* Takes five fields: protocol, source, its port, destination, its port. */
-bool parse_flow_key(char **line, struct flow_key *key);
-void name_flow(const struct flow_key *key, struct flow_names *names);
-int compare_flow_keys(const struct flow_key *a, const struct flow_key *b);
 
 #endif /* LIB_ADDRESS_H */

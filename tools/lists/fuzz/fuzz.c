@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * libFuzzer's entry to the readers of lists and sample files. A refusal must say
- * why, and whatever is accepted must read the same after it has been written out
- * again. Skipping must change nothing in a list that is valid.
+ * libFuzzer's entry to the list reader. It checks that a refusal says why, that an
+ * accepted list reads the same after it has been written out again, and that
+ * skipping invalid entries changes nothing in a valid list.
  */
 #include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "lists.h"
-#include "uhashctl/sample/file.h"
+#include "lib/util.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -36,30 +36,14 @@ static bool copy_list(FILE *in, FILE *out, const struct list_options *options)
 	return ok;
 }
 
-static bool copy_sample(FILE *in, FILE *out)
-{
-	static struct text text;
-	struct sample sample = {};
-	bool ok;
-
-	text_reset(&text);
-	text.file = in;
-	ok = sample_parse(&text, &sample);
-	assert(ok == !text.error[0]);
-	if (ok)
-		sample_write(out, &sample);
-	free(sample.flows);
-	return ok;
-}
-
-/* Returns what was made of the input, written out, or NULL. Without @options it is a sample. */
+/* Reads @data as a list. Returns its prefixes as text, or NULL if it was refused. */
 static char *rewrite(const void *data, size_t size, const struct list_options *options)
 {
 	size_t written_size;
 	char *written;
 	FILE *in = fmemopen((void *)data, size, "r");
 	FILE *out = open_memstream(&written, &written_size);
-	bool ok = options ? copy_list(in, out, options) : copy_sample(in, out);
+	bool ok = copy_list(in, out, options);
 
 	fclose(out);
 	fclose(in);
@@ -85,13 +69,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		{ .column = "network/length" },
 		{ .column = "1+2,3", .skip = check_skipped },
 	};
-	char *once = rewrite(data, size, NULL);
+	char *once = rewrite(data, size, &plain);
 
-	if (once)
-		check_same(once, rewrite(once, strlen(once), NULL));
-	free(once);
-
-	once = rewrite(data, size, &plain);
 	if (once)
 		check_same(once, rewrite(data, size, &skipping));
 	else

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <sys/types.h>
 
-#include "lib/address.h"
+#include "flowkey.h"
 #include "lib/text.h"
 #include "lib/util.h"
 
@@ -88,6 +88,8 @@ const char *colour(enum colour colour);
 void print_json(json_t *value);
 void print_json_element(json_t *value, size_t index);
 void print_json_end(size_t count);
+json_t *flow_key_json(const struct flow_key *key);
+void print_value(const json_t *value, int width);
 void finish_output(void);
 uint64_t number_option(const char *name, const char *text, uint64_t low, uint64_t high);
 uint64_t count_option(void);
@@ -116,23 +118,5 @@ uint32_t netns_inode(void);
 uint64_t monotonic_ms(void);
 int write_all(int fd, const char *data, size_t len);
 void write_output(mode_t mode, void (*print)(FILE *file, const void *arg), const void *arg);
-
-/* debugfs.c; a path is relative to the mount point */
-bool debugfs_has_tables(void);
-char *debugfs_try_read(const char *path);
-int debugfs_try_open(const char *path, int flags);
-void debugfs_die(const char *path, int err) __noreturn;
-char *next_line(char **text);
-json_t *parse_stats(char *text);
-void print_value(const json_t *value, int width);
-
-/* tables.c */
-char *table_path(const char *name, const char *file);
-json_t *table_stats(const char *name);
-json_t *existing_table_stats(const char *name);
-json_t *all_table_stats(void);
-json_t *field_companion(const json_t *stats, const char *field, const char *suffix);
-bool over_limit(const json_t *stats, const char *field);
-void no_such_table(const char *name) __noreturn;
 
 #endif /* UHASHCTL_COMMON_H */

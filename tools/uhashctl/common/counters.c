@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The flow table's settings and counters. */
-#include "flows/flows.h"
+#include "counters.h"
 
 const struct counter flow_counters[UHASH_FLOW_A_STATS_MAX + 1] = {
 	[UHASH_FLOW_A_STATS_FLOWS] = { "flows", false,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Choosing flows by --prefix, --port and --protocol. */
-#include "flows/flows.h"
+#include "filter.h"
 
 struct filter parse_filter(void)
 {

@@ -101,6 +101,26 @@ void print_json_end(size_t count)
 	puts(count ? "\n]" : "[]");
 }
 
+json_t *flow_key_json(const struct flow_key *key)
+{
+	struct flow_names names;
+
+	name_flow(key, &names);
+	return must(json_pack("{ss ss si ss si}", "protocol", names.protocol, "source", names.source,
+			      "source_port", key->source_port, "destination", names.destination,
+			      "destination_port", key->destination_port));
+}
+
+void print_value(const json_t *value, int width)
+{
+	if (json_is_integer(value))
+		printf("%*" JSON_INTEGER_FORMAT, width, json_integer_value(value));
+	else if (json_is_real(value))
+		printf("%*.3f", width, json_real_value(value));
+	else
+		printf("%*s", width, json_string_value(value) ?: "");
+}
+
 void finish_output(void)
 {
 	if (fflush(stdout) || ferror(stdout))

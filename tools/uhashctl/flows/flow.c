@@ -36,13 +36,3 @@ struct array read_flows(void)
 {
 	return nl_dump(UHASH_FLOW_CMD_FLOW_GET, add_flow);
 }
-
-json_t *flow_key_json(const struct flow_key *key)
-{
-	struct flow_names names;
-
-	name_flow(key, &names);
-	return must(json_pack("{ss ss si ss si}", "protocol", names.protocol, "source", names.source,
-			      "source_port", key->source_port, "destination", names.destination,
-			      "destination_port", key->destination_port));
-}

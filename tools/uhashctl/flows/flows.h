@@ -25,32 +25,6 @@ struct flow parse_flow(const struct nlmsghdr *message);
 struct array read_flows(void);
 /* Returns 0 or an errno. The caller frees @flows either way. */
 int try_read_flows(struct array *flows);
-json_t *flow_key_json(const struct flow_key *key);
-
-/* counters.c */
-struct counter {
-	const char *name;
-	bool total;
-	const char *text;
-};
-
-/* By attribute; some have no name. */
-extern const struct counter flow_counters[UHASH_FLOW_A_STATS_MAX + 1];
-
-json_t *read_counters(void);
-/* NULL if the module is not loaded, or with a warning if it refuses. */
-json_t *try_read_counters(void);
-void warn_of_trouble(const json_t *counters);
-
-/* filter.c: --prefix, --port and --protocol */
-struct filter {
-	struct prefix prefix;
-	uint16_t port;
-	uint16_t protocol;
-};
-
-struct filter parse_filter(void);
-bool filter_passes(const struct filter *filter, const struct flow_key *key);
 
 /* events.c: the flows that end */
 void events_listen(void);

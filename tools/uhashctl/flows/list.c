@@ -5,6 +5,8 @@
 #include <string.h>
 #include <time.h>
 
+#include "common/counters.h"
+#include "common/filter.h"
 #include "flows.h"
 
 #define TIME_TEXT_SIZE	40

@@ -1,59 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The sample commands. Those that take files need no module. */
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "flows/flows.h"
-#include "file.h"
-
-#define SEED_DIGITS	32
-
-static bool is_hex(const char *text)
-{
-	return *text && !text[strspn(text, "0123456789abcdefABCDEF")];
-}
-
-int cmd_sample_seed(char **args)
-{
-	struct text *text = must(calloc(1, sizeof(*text)));
-	uint8_t bytes[SEED_DIGITS / 2];
-	struct nlmsghdr *request;
-	char *line, *seed = NULL;
-	size_t i;
-
-	if (is_hex(args[0]) && access(args[0], F_OK)) {
-		seed = args[0];
-	} else {
-		text->file = open_input(args[0]);
-		while ((line = text_next_line(text))) {
-			if (!*line || *line == '#')
-				continue;
-			if (seed)
-				text_fail(text, "a seed file has just one line");
-			seed = must(strdup(line));
-		}
-		if (text->error[0])
-			die_in_text(args[0], text);
-	}
-	if (!seed || !is_hex(seed) || strlen(seed) != SEED_DIGITS)
-		die(STATUS_BAD_INPUT, "a seed is %d hexadecimal digits; 'openssl rand -hex 16' makes one",
-		    SEED_DIGITS);
-	for (i = 0; i < sizeof(bytes); i++)
-		bytes[i] = strtoul((char[]){ seed[2 * i], seed[2 * i + 1], '\0' }, NULL, 16);
-	request = nl_request(UHASH_FLOW_CMD_SAMPLE_RESET);
-	mnl_attr_put(request, UHASH_FLOW_A_SAMPLE_SEED, sizeof(bytes), bytes);
-	nl_call(request, NULL, NULL);
-	return STATUS_OK;
-}
-
-int cmd_sample_clear(char **args)
-{
-	nl_call(nl_request(UHASH_FLOW_CMD_SAMPLE_RESET), NULL, NULL);
-	return STATUS_OK;
-}
+#include "sample.h"
 
 static struct sample kernel_sample;
 
@@ -130,7 +81,7 @@ static void unite(struct sample *sample, const struct sample *other)
 }
 
 /* Samples combine at the highest of their levels. */
-static struct sample combine(char **paths, bool intersect)
+struct sample combine(char **paths, bool intersect)
 {
 	struct sample other, sample = paths[0] ? read_sample(paths[0]) : read_kernel_sample();
 	size_t i;
@@ -197,44 +148,4 @@ int cmd_sample_merge(char **args)
 int cmd_sample_intersect(char **args)
 {
 	return write_combined(args, true);
-}
-
-static double parse_confidence(const char *text)
-{
-	char *end;
-	double percent = strtod(text, &end);
-
-	if ((*end && strcmp(end, "%")) || !(percent >= 50 && percent <= 99.9999))
-		die(STATUS_BAD_INPUT, "--confidence takes a percentage from 50 to 99.9999, not '%s'", text);
-	return percent;
-}
-
-/* Chebyshev's bound, solved for the mean, as in the kernel's uhash_sampler_estimate(). */
-int cmd_sample_estimate(char **args)
-{
-	double percent = parse_confidence(options.confidence ?: "95");
-	double one_in = 100 / (100 - percent);
-	struct filter filter = parse_filter();
-	struct sample sample = combine(args, false);
-	json_int_t count = 0, low, high;
-	double spread;
-	size_t i;
-
-	for (i = 0; i < sample.count; i++)
-		count += filter_passes(&filter, &sample.flows[i].key);
-	spread = sqrt(one_in * (count + one_in / 4));
-	low = sample.level ? fmax(count, floor(ldexp(count + one_in / 2 - spread, sample.level))) :
-			     count;
-	high = sample.level ? ceil(ldexp(count + one_in / 2 + spread, sample.level)) : count;
-
-	if (options.json)
-		print_json(json_pack("{sI sI sI sf sI si}", "estimate", count << sample.level, "low", low,
-				     "high", high, "confidence", percent, "sampled", count, "level",
-				     sample.level));
-	else if (sample.level)
-		printf("about %lld distinct flows: %lld to %lld at %g%% confidence, from %lld sampled at 1 in %llu\n",
-		       count << sample.level, low, high, percent, count, 1ULL << sample.level);
-	else
-		printf("exactly %lld distinct flows\n", count);
-	return STATUS_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef UHASHCTL_SAMPLE_FILE_H
 #define UHASHCTL_SAMPLE_FILE_H
 
-#include "lib/address.h"
+#include "common/flowkey.h"
 #include "lib/text.h"
 
 #define SAMPLE_VERSION		1

@@ -3,7 +3,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "flows/flows.h"
+#include "common/counters.h"
+#include "tables.h"
 
 static json_t *problems_of(json_t *stats)
 {

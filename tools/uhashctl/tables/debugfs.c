@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "common/common.h"
+#include "tables.h"
 
 /* Returns a descriptor, or a negative errno. */
 static int find_mount_point(void)
@@ -166,14 +166,4 @@ json_t *parse_stats(char *text)
 		die(STATUS_SYSTEM, "the module's debugfs format is not 1; use the uhashctl that came with it");
 	json_object_del(stats, "format");
 	return stats;
-}
-
-void print_value(const json_t *value, int width)
-{
-	if (json_is_integer(value))
-		printf("%*" JSON_INTEGER_FORMAT, width, json_integer_value(value));
-	else if (json_is_real(value))
-		printf("%*.3f", width, json_real_value(value));
-	else
-		printf("%*s", width, json_string_value(value) ?: "");
 }

@@ -2,7 +2,8 @@
 /* The metrics command: every figure, in Prometheus's text format. */
 #include <string.h>
 
-#include "flows/flows.h"
+#include "common/counters.h"
+#include "tables.h"
 
 struct figures {
 	json_t *tables;		/* either may be NULL */

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "common/common.h"
+#include "tables.h"
 
 #define BAR_WIDTH	40
 

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "common/common.h"
+#include "tables.h"
 
 void no_such_table(const char *name)
 {
