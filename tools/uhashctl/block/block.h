@@ -3,8 +3,8 @@
 #ifndef UHASHCTL_BLOCK_H
 #define UHASHCTL_BLOCK_H
 
-#include "lists.h"
 #include "common/netlink.h"
+#include "lists.h"
 
 /* rules.c: single bans and exceptions */
 struct rule {
@@ -28,5 +28,17 @@ bool blocking_applies(const json_t *interfaces, const char *name);
 
 /* lockout.c; @list is sorted */
 void warn_of_lockout(const struct list *list);
+
+/* commands.c lists these; each is defined beside its code. */
+extern const struct command *const block_commands[];
+extern const struct command cmd_block_load;
+extern const struct command cmd_block_show;
+extern const struct command cmd_block_clear;
+extern const struct command cmd_block_test;
+extern const struct command cmd_block_add;
+extern const struct command cmd_block_del;
+extern const struct command cmd_block_allow;
+extern const struct command cmd_block_disallow;
+extern const struct command cmd_block_interfaces;
 
 #endif /* UHASHCTL_BLOCK_H */

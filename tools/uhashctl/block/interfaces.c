@@ -11,6 +11,10 @@
 /* The kernel's limit. */
 #define MAX_NAMES	256
 
+static struct {
+	bool all;
+} options;
+
 static void add_names(const struct nlmsghdr *reply, void *names)
 {
 	const struct nlattr *attr;
@@ -111,12 +115,12 @@ static int print_interfaces(void)
 	json_array_foreach(names, i, name) {
 		const char *text = json_string_value(name);
 
-		if (options.json)
+		if (json_output)
 			print_json_element(json_string(text) ?: json_null(), i);
 		else
 			puts(text);
 	}
-	if (options.json)
+	if (json_output)
 		print_json_end(i);
 	return STATUS_OK;
 }
@@ -137,7 +141,7 @@ static void warn_of_absent(char **patterns)
 	if_freenameindex(all);
 }
 
-int cmd_block_interfaces(char **args)
+static int do_block_interfaces(char **args)
 {
 	struct nlmsghdr *request;
 	size_t i;
@@ -161,3 +165,19 @@ int cmd_block_interfaces(char **args)
 	warn_of_absent(args);
 	return STATUS_OK;
 }
+
+static const struct command_option block_interfaces_options[] = {
+	OPTION_JSON,
+	OPTION_FLAG("all", &options.all, "block on all interfaces again"),
+	{}
+};
+
+const struct command cmd_block_interfaces = {
+	.group = "block",
+	.name = "interfaces",
+	.operands = "[NAME...]",
+	.max_args = INT_MAX,
+	.help = "block only on these, or print where",
+	.options = block_interfaces_options,
+	.run = do_block_interfaces,
+};

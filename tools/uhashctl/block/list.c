@@ -12,6 +12,26 @@
 /* A nest with an IPv6 address and a length. */
 #define MAX_ENTRY_SIZE	(3 * MNL_ATTR_HDRLEN + 16 + 4)
 
+static struct {
+	const char *column, *field, *set;
+	bool skip_invalid, bans, exceptions;
+} options;
+
+/* These options tell the list reader how to read a file. */
+#define OPTIONS_READING \
+	OPTION_VALUE("column", "COLUMN", &options.column, \
+		     "a table's column of addresses: N, NAME, FIRST-LAST, NET/LENGTH, all"), \
+	OPTION_VALUE("field", "FIELD", &options.field, "the same, for JSON"), \
+	OPTION_VALUE("set", "NAME", &options.set, \
+		     "the sets to take from ipset or nftables, or all"), \
+	OPTION_FLAG("skip-invalid", &options.skip_invalid, \
+		    "report invalid entries, and take the rest")
+
+/* These options turn a command from the list to the bans or the exceptions. */
+#define OPTIONS_RULES \
+	OPTION_FLAG("bans", &options.bans, "the single bans, rather than the list"), \
+	OPTION_FLAG("exceptions", &options.exceptions, "the exceptions, rather than the list")
+
 static void list_step(struct nlmsghdr *request)
 {
 	int err = nl_try(request, NULL, NULL);
@@ -113,7 +133,7 @@ static struct list read_kernel_list(void)
 	return list;
 }
 
-int cmd_block_load(char **args)
+static int do_block_load(char **args)
 {
 	struct list list = read_files(args);
 	size_t count = list.count;
@@ -126,7 +146,18 @@ int cmd_block_load(char **args)
 	return STATUS_OK;
 }
 
-int cmd_block_clear(char **args)
+const struct command cmd_block_load = {
+	.group = "block",
+	.name = "load",
+	.operands = "FILE...",
+	.min_args = 1,
+	.max_args = INT_MAX,
+	.help = "replace the blocklist, all at once",
+	.options = OPTIONS(OPTIONS_READING),
+	.run = do_block_load,
+};
+
+static int do_block_clear(char **args)
 {
 	if (options.bans)
 		clear_rules(&bans);
@@ -137,7 +168,15 @@ int cmd_block_clear(char **args)
 	return STATUS_OK;
 }
 
-int cmd_block_show(char **args)
+const struct command cmd_block_clear = {
+	.group = "block",
+	.name = "clear",
+	.help = "empty the blocklist",
+	.options = OPTIONS(OPTIONS_RULES),
+	.run = do_block_clear,
+};
+
+static int do_block_show(char **args)
 {
 	char text[PREFIX_TEXT_SIZE];
 	struct list list;
@@ -152,12 +191,22 @@ int cmd_block_show(char **args)
 	list = args[0] ? read_files(args) : read_kernel_list();
 	for (i = 0; i < list.count; i++) {
 		format_prefix(&list.entries[i].prefix, text);
-		if (options.json)
+		if (json_output)
 			print_json_element(json_string(text), i);
 		else
 			puts(text);
 	}
-	if (options.json)
+	if (json_output)
 		print_json_end(list.count);
 	return STATUS_OK;
 }
+
+const struct command cmd_block_show = {
+	.group = "block",
+	.name = "show",
+	.operands = "[FILE...]",
+	.max_args = INT_MAX,
+	.help = "print the blocklist, or what files would load",
+	.options = OPTIONS(OPTION_JSON, OPTIONS_READING, OPTIONS_RULES),
+	.run = do_block_show,
+};

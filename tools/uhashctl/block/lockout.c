@@ -175,7 +175,7 @@ static void warn(const struct list *list, const struct list_entry *entry,
 			 network->interface);
 	say("%s:%u: warning: %s covers %s; 'uhashctl %s%s%sblock allow %s' keeps that open",
 	    list->files[entry->file], entry->line, format_prefix(&entry->prefix, text), what,
-	    options.netns ? "-n " : "", options.netns ?: "", options.netns ? " " : "", net);
+	    netns_name ? "-n " : "", netns_name ?: "", netns_name ? " " : "", net);
 }
 
 void warn_of_lockout(const struct list *list)

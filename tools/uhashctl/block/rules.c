@@ -7,6 +7,16 @@
 
 #include "block.h"
 
+static struct {
+	const char *timeout;
+} options;
+
+static const struct command_option add_options[] = {
+	OPTION_VALUE("timeout", "TIME", &options.timeout,
+		     "end after so many seconds, or such as 10m, 12h, 7d"),
+	{}
+};
+
 struct rule_kind {
 	const char *name, *option;
 	uint8_t add, del, get, flush;
@@ -146,25 +156,67 @@ static int delete_rules(const struct rule_kind *kind, char **args)
 	return status;
 }
 
-int cmd_block_add(char **args)
+static int do_block_add(char **args)
 {
 	return add_rules(&bans, args);
 }
 
-int cmd_block_del(char **args)
+const struct command cmd_block_add = {
+	.group = "block",
+	.name = "add",
+	.operands = "ENTRY...",
+	.min_args = 1,
+	.max_args = INT_MAX,
+	.help = "ban addresses or prefixes, beside the list",
+	.options = add_options,
+	.run = do_block_add,
+};
+
+static int do_block_del(char **args)
 {
 	return delete_rules(&bans, args);
 }
 
-int cmd_block_allow(char **args)
+const struct command cmd_block_del = {
+	.group = "block",
+	.name = "del",
+	.operands = "ENTRY...",
+	.min_args = 1,
+	.max_args = INT_MAX,
+	.help = "end such bans",
+	.run = do_block_del,
+};
+
+static int do_block_allow(char **args)
 {
 	return add_rules(&exceptions, args);
 }
 
-int cmd_block_disallow(char **args)
+const struct command cmd_block_allow = {
+	.group = "block",
+	.name = "allow",
+	.operands = "ENTRY...",
+	.min_args = 1,
+	.max_args = INT_MAX,
+	.help = "add exceptions to the list and all bans",
+	.options = add_options,
+	.run = do_block_allow,
+};
+
+static int do_block_disallow(char **args)
 {
 	return delete_rules(&exceptions, args);
 }
+
+const struct command cmd_block_disallow = {
+	.group = "block",
+	.name = "disallow",
+	.operands = "ENTRY...",
+	.min_args = 1,
+	.max_args = INT_MAX,
+	.help = "end such exceptions",
+	.run = do_block_disallow,
+};
 
 void clear_rules(const struct rule_kind *kind)
 {
@@ -204,7 +256,7 @@ int show_rules(const struct rule_kind *kind)
 		uint32_t left = rules[i].timeout;
 
 		format_prefix(&rules[i].prefix, text);
-		if (options.json)
+		if (json_output)
 			print_json_element(json_pack("{ss so}", "entry", text, "timeout",
 						     left ? json_integer(left) : json_null()), i);
 		else if (left)
@@ -212,7 +264,7 @@ int show_rules(const struct rule_kind *kind)
 		else
 			puts(text);
 	}
-	if (options.json)
+	if (json_output)
 		print_json_end(all.count);
 	free(all.items);
 	return STATUS_OK;

@@ -4,6 +4,10 @@
 
 #include "block.h"
 
+static struct {
+	bool explain;
+} options;
+
 struct verdict {
 	enum uhash_flow_verdict kind;
 	struct prefix entry;
@@ -46,7 +50,7 @@ static bool test_address(const struct prefix *host, size_t index)
 	if (options.explain && verdict.kind != UHASH_FLOW_VERDICT_PASS)
 		format_prefix(&verdict.entry, entry);
 
-	if (!options.json)
+	if (!json_output)
 		printf("%s: %s%s%s\n", address, blocked ? "blocked" : "not blocked",
 		       options.explain ? kinds[verdict.kind].phrase : "", entry);
 	else if (options.explain)
@@ -60,7 +64,7 @@ static bool test_address(const struct prefix *host, size_t index)
 	return blocked;
 }
 
-int cmd_block_test(char **args)
+static int do_block_test(char **args)
 {
 	int status = STATUS_OK;
 	size_t i;
@@ -77,7 +81,24 @@ int cmd_block_test(char **args)
 		if (!test_address(&host, i))
 			status = STATUS_NO;
 	}
-	if (options.json)
+	if (json_output)
 		print_json_end(i);
 	return status;
 }
+
+static const struct command_option block_test_options[] = {
+	OPTION_JSON,
+	OPTION_FLAG("explain", &options.explain, "show the entry that decided"),
+	{}
+};
+
+const struct command cmd_block_test = {
+	.group = "block",
+	.name = "test",
+	.operands = "ADDRESS...",
+	.min_args = 1,
+	.max_args = INT_MAX,
+	.help = "exit 0 if all are blocked, 1 if not",
+	.options = block_test_options,
+	.run = do_block_test,
+};

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Talking to the user: messages, colour, JSON, and the values they give. */
 #include <errno.h>
-#include <inttypes.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +12,8 @@
 
 /* Figures have three decimals, so 15 digits show them without binary noise. */
 #define JSON_FLAGS	(JSON_ENCODE_ANY | JSON_REAL_PRECISION(15))
+
+bool json_output;
 
 /* Messages quote arguments and files, which must not be able to drive the terminal. */
 static void put_escaped(const char *text)
@@ -125,22 +126,6 @@ void finish_output(void)
 {
 	if (fflush(stdout) || ferror(stdout))
 		die(STATUS_SYSTEM, "cannot write the output: %s", strerror(errno));
-}
-
-uint64_t number_option(const char *name, const char *text, uint64_t low, uint64_t high)
-{
-	uint64_t value;
-
-	if (!parse_number(text, high, &value) || value < low)
-		die(STATUS_BAD_INPUT, "--%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'",
-		    name, low, high, text);
-	return value;
-}
-
-/* Of --count, or as good as endless. */
-uint64_t count_option(void)
-{
-	return options.count ? number_option("count", options.count, 1, UINT32_MAX) : UINT64_MAX;
 }
 
 json_int_t integer_at(const json_t *object, const char *field)

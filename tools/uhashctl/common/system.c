@@ -12,10 +12,12 @@
 
 #include "common.h"
 
+const char *netns_name;
+
 /* That of --netns. Unlike "ip netns exec", this keeps /sys and so debugfs. */
 void enter_netns(void)
 {
-	const char *name = options.netns;
+	const char *name = netns_name;
 	char path[PATH_MAX];
 	int fd;
 
@@ -92,13 +94,14 @@ static void replace_file(const char *given, mode_t mode,
 }
 
 /* To the file of --output, or else to standard output. */
-void write_output(mode_t mode, void (*print)(FILE *file, const void *arg), const void *arg)
+void write_output(const char *path, mode_t mode, void (*print)(FILE *file, const void *arg),
+		  const void *arg)
 {
 	mode_t mask = umask(0);
 
 	umask(mask);
-	if (options.output && strcmp(options.output, "-"))
-		replace_file(options.output, mode & ~mask, print, arg);
+	if (path && strcmp(path, "-"))
+		replace_file(path, mode & ~mask, print, arg);
 	else
 		print(stdout, arg);
 }

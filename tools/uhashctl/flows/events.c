@@ -69,10 +69,9 @@ static void set_option(int option, int value)
 		nl_die(errno);
 }
 
-void events_listen(void)
+void events_listen(const char *buffer_size)
 {
-	int size = number_option("buffer-size", options.buffer_size ?: DEFAULT_BUFFER, 4096,
-				 INT_MAX / 2);
+	int size = number_option("buffer-size", buffer_size ?: DEFAULT_BUFFER, 4096, INT_MAX / 2);
 	uint64_t latest = 0;
 	int fd, err;
 

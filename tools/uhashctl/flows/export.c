@@ -19,6 +19,11 @@
 #define MAX_ABSENCES	2
 #define UNLOAD_POLL_MS	1000
 
+static struct {
+	bool from_now;
+	const char *buffer_size, *interval, *count, *output;
+} options;
+
 struct exported {
 	struct flow flow;	/* as of its last record */
 	uint8_t absences;
@@ -188,10 +193,10 @@ static bool export_ended_until(uint64_t deadline_ms, int signals)
 	return false;
 }
 
-int cmd_export(char **args)
+static int do_export(char **args)
 {
 	uint64_t interval_ms = 1000 * number_option("interval", options.interval ?: "60", 1, 86400);
-	uint64_t left = count_option();
+	uint64_t left = count_option(options.count);
 	int signals, err;
 
 	if (!args[0] == !options.output)
@@ -203,7 +208,7 @@ int cmd_export(char **args)
 		collector_open_file(options.output);
 	enter_netns();
 	signals = catch_signals();
-	events_listen();
+	events_listen(options.buffer_size);
 	if (options.from_now)
 		take_baseline();
 	ipfix_start(netns_inode());
@@ -222,3 +227,22 @@ int cmd_export(char **args)
 		nl_die(err);
 	return events_missed() ? STATUS_NO : STATUS_OK;
 }
+
+static const struct command_option export_options[] = {
+	OPTION_BUFFER_SIZE(&options.buffer_size),
+	OPTION_FLAG("from-now", &options.from_now, "leave out what has been counted so far"),
+	OPTION_INTERVAL(&options.interval),
+	OPTION_COUNT(&options.count),
+	OPTION_OUTPUT(&options.output),
+	{}
+};
+
+const struct command cmd_export = {
+	.name = "export",
+	.operands = "[HOST[:PORT]]",
+	.max_args = 1,
+	.help = "keep sending the flows' counts as IPFIX",
+	.options = export_options,
+	.enters_netns = true,
+	.run = do_export,
+};

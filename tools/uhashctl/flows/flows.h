@@ -27,7 +27,12 @@ struct array read_flows(void);
 int try_read_flows(struct array *flows);
 
 /* events.c: the flows that end */
-void events_listen(void);
+#define OPTION_BUFFER_SIZE(value) \
+	OPTION_VALUE("buffer-size", "BYTES", value, \
+		     "of the socket in which ended flows wait (default 128 MiB)")
+
+/* Subscribes to the events. @buffer_size is the value of --buffer-size, or NULL. */
+void events_listen(const char *buffer_size);
 /* Makes room in the socket, if listening. For the @step of a loop that may take long. */
 void events_keep_up(size_t step);
 /* Sleeps until there may be events, @fd is readable, or the time is up. Either may be -1. */
@@ -45,5 +50,10 @@ bool events_module_is_going(int err);
 /* Exits if the module has gone, and its last events have been taken. */
 void events_check_module(void);
 bool events_missed(void);
+
+/* commands.c lists these; each is defined beside its code. */
+extern const struct command *const flows_commands[];
+extern const struct command cmd_flows;
+extern const struct command cmd_export;
 
 #endif /* UHASHCTL_FLOWS_H */

@@ -13,6 +13,12 @@
 /* Lines that come one by one cannot be measured first. Longer IPv6 addresses stick out. */
 #define FOLLOW_WIDTH	15
 
+static struct {
+	bool tsv, summary, times, follow;
+	const char *sort, *top, *buffer_size, *count;
+	struct filter_options filter;
+} options;
+
 enum order { BY_BYTES, BY_PACKETS, BY_IDLE, BY_START, BY_SOURCE, BY_DESTINATION };
 
 static const char *const order_names[] = {
@@ -129,23 +135,23 @@ static void print_line(const struct flow *flow, int width)
 
 static void print_flows(const struct flow *flows, size_t count)
 {
-	int width = options.json || options.tsv ? 0 : address_width(flows, count);
+	int width = json_output || options.tsv ? 0 : address_width(flows, count);
 	size_t i;
 
 	if (width)
 		print_heading(width);
 	for (i = 0; i < count; i++)
-		if (options.json)
+		if (json_output)
 			print_json_element(flow_json(&flows[i]), i);
 		else
 			print_line(&flows[i], width);
-	if (options.json)
+	if (json_output)
 		print_json_end(count);
 }
 
 static int print_ended(const struct filter *filter)
 {
-	uint64_t left = count_option();
+	uint64_t left = count_option(options.count);
 
 	if (options.sort || options.top)
 		die(STATUS_BAD_INPUT, "--follow prints flows as they end, so it takes no --sort or --top");
@@ -153,8 +159,8 @@ static int print_ended(const struct filter *filter)
 	setlinebuf(stdout);
 	/* First, since it exits on an error, which would lose the events that wait. */
 	warn_of_trouble(read_counters());
-	events_listen();
-	if (!options.json && !options.tsv)
+	events_listen(options.buffer_size);
+	if (!json_output && !options.tsv)
 		print_heading(FOLLOW_WIDTH);
 	while (left) {
 		const struct flow *flows;
@@ -168,7 +174,7 @@ static int print_ended(const struct filter *filter)
 			events_keep_up(i);
 			if (!filter_passes(filter, &flows[i].key))
 				continue;
-			if (options.json)
+			if (json_output)
 				print_json(flow_json(&flows[i]));
 			else
 				print_line(&flows[i], FOLLOW_WIDTH);
@@ -187,11 +193,12 @@ static int print_summary(void)
 
 	if (options.tsv || options.sort || options.top)
 		die(STATUS_BAD_INPUT, "--summary lists no flows, so it takes no --tsv, --sort or --top");
-	if (options.follow || options.times || options.prefix || options.port || options.protocol)
+	if (options.follow || options.times || options.filter.prefix || options.filter.port ||
+	    options.filter.protocol)
 		die(STATUS_BAD_INPUT, "--summary is of all flows, so it takes no --follow, --times or filter");
 	stats = read_counters();
 	warn_of_trouble(stats);
-	if (options.json) {
+	if (json_output) {
 		print_json(stats);
 		return STATUS_OK;
 	}
@@ -203,16 +210,16 @@ static int print_summary(void)
 	return STATUS_OK;
 }
 
-int cmd_flows(char **args)
+static int do_flows(char **args)
 {
 	size_t top = options.top ? number_option("top", options.top, 1, UINT32_MAX) : SIZE_MAX;
 	enum order order = parse_order(options.sort ?: "bytes");
-	struct filter filter = parse_filter();
+	struct filter filter = parse_filter(&options.filter);
 	size_t i, count = 0;
 	struct flow *flows;
 	struct array all;
 
-	if (options.json && options.tsv)
+	if (json_output && options.tsv)
 		die(STATUS_BAD_INPUT, "choose one of --json and --tsv");
 	if (!options.follow && (options.count || options.buffer_size))
 		die(STATUS_BAD_INPUT, "--count and --buffer-size need --follow; --top cuts the list short");
@@ -231,3 +238,26 @@ int cmd_flows(char **args)
 	warn_of_trouble(read_counters());
 	return STATUS_OK;
 }
+
+static const struct command_option flows_options[] = {
+	OPTION_JSON,
+	OPTION_FLAG("tsv", &options.tsv, "print tab-separated columns, with no heading"),
+	OPTION_VALUE("sort", "KEY", &options.sort,
+		     "bytes (the default), packets, idle, start, source or destination"),
+	OPTION_VALUE("top", "N", &options.top, "print only the first N"),
+	OPTION_FLAG("summary", &options.summary, "print the flow table's counters instead"),
+	OPTION_FLAG("times", &options.times, "add the times of the first and the latest packet"),
+	{ .name = "follow", .letter = 'f', .flag = &options.follow,
+	  .help = "print each flow as it ends" },
+	OPTION_BUFFER_SIZE(&options.buffer_size),
+	OPTION_COUNT(&options.count),
+	OPTIONS_FILTER(&options.filter),
+	{}
+};
+
+const struct command cmd_flows = {
+	.name = "flows",
+	.help = "list the flows",
+	.options = flows_options,
+	.run = do_flows,
+};

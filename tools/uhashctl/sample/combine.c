@@ -6,6 +6,16 @@
 
 #include "sample.h"
 
+static struct {
+	const char *output;
+} options;
+
+static const struct command_option write_options[] = {
+	OPTION_JSON,
+	OPTION_OUTPUT(&options.output),
+	{}
+};
+
 static struct sample kernel_sample;
 
 static void add_sampled(const struct nlmsghdr *reply, void *flows)
@@ -129,23 +139,53 @@ static int write_combined(char **paths, bool intersect)
 {
 	struct sample sample;
 
-	if (options.json && options.output)
+	if (json_output && options.output)
 		die(STATUS_BAD_INPUT, "choose one of --json and --output; a sample file is not JSON");
 	sample = combine(paths, intersect);
-	if (options.json)
+	if (json_output)
 		print_json(sample_json(&sample));
 	else
-		write_output(0600, print_sample, &sample);
+		write_output(options.output, 0600, print_sample, &sample);
 	return STATUS_OK;
 }
 
 /* Also export, which is a merge of no files. */
-int cmd_sample_merge(char **args)
+static int do_sample_merge(char **args)
 {
 	return write_combined(args, false);
 }
 
-int cmd_sample_intersect(char **args)
+const struct command cmd_sample_export = {
+	.group = "sample",
+	.name = "export",
+	.help = "write the sample as a file",
+	.options = write_options,
+	.run = do_sample_merge,
+};
+
+const struct command cmd_sample_merge = {
+	.group = "sample",
+	.name = "merge",
+	.operands = "FILE...",
+	.min_args = 1,
+	.max_args = INT_MAX,
+	.help = "write the sample of the flows in any file",
+	.options = write_options,
+	.run = do_sample_merge,
+};
+
+static int do_sample_intersect(char **args)
 {
 	return write_combined(args, true);
 }
+
+const struct command cmd_sample_intersect = {
+	.group = "sample",
+	.name = "intersect",
+	.operands = "FILE...",
+	.min_args = 1,
+	.max_args = INT_MAX,
+	.help = "write the sample of the flows in every file",
+	.options = write_options,
+	.run = do_sample_intersect,
+};

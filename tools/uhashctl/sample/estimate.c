@@ -7,6 +7,11 @@
 #include "common/filter.h"
 #include "sample.h"
 
+static struct {
+	struct filter_options filter;
+	const char *confidence;
+} options;
+
 static double parse_confidence(const char *text)
 {
 	char *end;
@@ -18,11 +23,11 @@ static double parse_confidence(const char *text)
 }
 
 /* Chebyshev's bound, solved for the mean, as in the kernel's uhash_sampler_estimate(). */
-int cmd_sample_estimate(char **args)
+static int do_sample_estimate(char **args)
 {
 	double percent = parse_confidence(options.confidence ?: "95");
 	double one_in = 100 / (100 - percent);
-	struct filter filter = parse_filter();
+	struct filter filter = parse_filter(&options.filter);
 	struct sample sample = combine(args, false);
 	json_int_t count = 0, low, high;
 	double spread;
@@ -35,7 +40,7 @@ int cmd_sample_estimate(char **args)
 			     count;
 	high = sample.level ? ceil(ldexp(count + one_in / 2 + spread, sample.level)) : count;
 
-	if (options.json)
+	if (json_output)
 		print_json(json_pack("{sI sI sI sf sI si}", "estimate", count << sample.level, "low", low,
 				     "high", high, "confidence", percent, "sampled", count, "level",
 				     sample.level));
@@ -46,3 +51,20 @@ int cmd_sample_estimate(char **args)
 		printf("exactly %lld distinct flows\n", count);
 	return STATUS_OK;
 }
+
+static const struct command_option sample_estimate_options[] = {
+	OPTION_JSON,
+	OPTIONS_FILTER(&options.filter),
+	OPTION_VALUE("confidence", "PERCENT", &options.confidence, "of the bounds (default 95)"),
+	{}
+};
+
+const struct command cmd_sample_estimate = {
+	.group = "sample",
+	.name = "estimate",
+	.operands = "[FILE...]",
+	.max_args = INT_MAX,
+	.help = "estimate the distinct flows seen here, or in any file",
+	.options = sample_estimate_options,
+	.run = do_sample_estimate,
+};

@@ -13,7 +13,7 @@ static bool is_hex(const char *text)
 	return *text && !text[strspn(text, "0123456789abcdefABCDEF")];
 }
 
-int cmd_sample_seed(char **args)
+static int do_sample_seed(char **args)
 {
 	struct text *text = must(calloc(1, sizeof(*text)));
 	uint8_t bytes[SEED_DIGITS / 2];
@@ -46,8 +46,25 @@ int cmd_sample_seed(char **args)
 	return STATUS_OK;
 }
 
-int cmd_sample_clear(char **args)
+const struct command cmd_sample_seed = {
+	.group = "sample",
+	.name = "seed",
+	.operands = "HEX|FILE|-",
+	.min_args = 1,
+	.max_args = 1,
+	.help = "restart the sample with a seed that hosts share",
+	.run = do_sample_seed,
+};
+
+static int do_sample_clear(char **args)
 {
 	nl_call(nl_request(UHASH_FLOW_CMD_SAMPLE_RESET), NULL, NULL);
 	return STATUS_OK;
 }
+
+const struct command cmd_sample_clear = {
+	.group = "sample",
+	.name = "clear",
+	.help = "restart the sample with the same seed",
+	.run = do_sample_clear,
+};

@@ -96,7 +96,7 @@ static json_t *gather_figures(char **names)
 	return tables;
 }
 
-int cmd_check(char **args)
+static int do_check(char **args)
 {
 	json_t *stats, *tables = gather_figures(args);
 	int status = STATUS_OK;
@@ -108,13 +108,22 @@ int cmd_check(char **args)
 
 		if (json_array_size(problems))
 			status = STATUS_NO;
-		if (options.json)
+		if (json_output)
 			print_json_element(verdict_json(name, problems), i);
 		else
 			print_verdict(name, problems);
 		json_decref(problems);
 	}
-	if (options.json)
+	if (json_output)
 		print_json_end(json_array_size(tables));
 	return status;
 }
+
+const struct command cmd_check = {
+	.name = "check",
+	.operands = "[TABLE...]",
+	.max_args = INT_MAX,
+	.help = "exit 1 if a table defies theory, or flows are lost",
+	.options = OPTIONS(OPTION_JSON),
+	.run = do_check,
+};

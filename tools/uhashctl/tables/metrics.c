@@ -5,6 +5,10 @@
 #include "common/counters.h"
 #include "tables.h"
 
+static struct {
+	const char *output;
+} options;
+
 struct figures {
 	json_t *tables;		/* either may be NULL */
 	json_t *counters;
@@ -135,13 +139,20 @@ static void print_figures(FILE *to, const void *arg)
 		print_counters(to, figures->counters);
 }
 
-int cmd_metrics(char **args)
+static int do_metrics(char **args)
 {
 	struct figures figures = { .counters = try_read_counters() };
 
 	/* With neither, this says what is wrong. */
 	if (!figures.counters || debugfs_has_tables())
 		figures.tables = all_table_stats();
-	write_output(0644, print_figures, &figures);
+	write_output(options.output, 0644, print_figures, &figures);
 	return STATUS_OK;
 }
+
+const struct command cmd_metrics = {
+	.name = "metrics",
+	.help = "print all figures for Prometheus",
+	.options = OPTIONS(OPTION_OUTPUT(&options.output)),
+	.run = do_metrics,
+};

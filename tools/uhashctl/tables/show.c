@@ -9,6 +9,10 @@
 
 #define BAR_WIDTH	40
 
+static struct {
+	const char *interval, *count;
+} options;
+
 static bool is_companion(const char *field)
 {
 	const char *suffix = strrchr(field, '_');
@@ -107,11 +111,11 @@ static void print_stats(json_t *stats)
 	}
 }
 
-int cmd_show(char **args)
+static int do_show(char **args)
 {
 	json_t *stats = existing_table_stats(args[0]), *histogram = read_histogram(args[0]);
 
-	if (options.json) {
+	if (json_output) {
 		json_object_set_new(stats, "histogram", histogram);
 		print_json(stats);
 		return STATUS_OK;
@@ -123,21 +127,47 @@ int cmd_show(char **args)
 	return STATUS_OK;
 }
 
-int cmd_watch(char **args)
+const struct command cmd_show = {
+	.name = "show",
+	.operands = "TABLE",
+	.min_args = 1,
+	.max_args = 1,
+	.help = "show a table's figures beside the predicted ones",
+	.options = OPTIONS(OPTION_JSON),
+	.run = do_show,
+};
+
+static int do_watch(char **args)
 {
 	unsigned int seconds = number_option("interval", options.interval ?: "2", 1, 86400);
-	uint64_t left = count_option();
-	bool redraw = !options.json && isatty(STDOUT_FILENO);
+	uint64_t left = count_option(options.count);
+	bool redraw = !json_output && isatty(STDOUT_FILENO);
 
 	for (;;) {
 		if (redraw)
 			fputs("\033[H\033[J", stdout);
-		(args[0] ? cmd_show : cmd_list)(args);
+		(args[0] ? &cmd_show : &cmd_list)->run(args);
 		if (!--left)
 			return STATUS_OK;
-		if (!options.json && !redraw)
+		if (!json_output && !redraw)
 			putchar('\n');
 		finish_output();
 		sleep(seconds);
 	}
 }
+
+static const struct command_option watch_options[] = {
+	OPTION_JSON,
+	OPTION_INTERVAL(&options.interval),
+	OPTION_COUNT(&options.count),
+	{}
+};
+
+const struct command cmd_watch = {
+	.name = "watch",
+	.operands = "[TABLE]",
+	.max_args = 1,
+	.help = "repeat list, or show",
+	.options = watch_options,
+	.run = do_watch,
+};

@@ -89,13 +89,13 @@ json_t *all_table_stats(void)
 	return tables;
 }
 
-int cmd_list(char **args)
+static int do_list(char **args)
 {
 	json_t *stats, *tables = all_table_stats();
 	int width = strlen("NAME");
 	size_t i;
 
-	if (options.json) {
+	if (json_output) {
 		print_json(tables);
 		return STATUS_OK;
 	}
@@ -115,6 +115,13 @@ int cmd_list(char **args)
 	return STATUS_OK;
 }
 
+const struct command cmd_list = {
+	.name = "list",
+	.help = "list all tables",
+	.options = OPTIONS(OPTION_JSON),
+	.run = do_list,
+};
+
 static void __noreturn lacks(const char *name, const char *why)
 {
 	if (!table_stats(name))
@@ -122,14 +129,14 @@ static void __noreturn lacks(const char *name, const char *why)
 	die(STATUS_BAD_INPUT, "table '%s' %s", name, why);
 }
 
-int cmd_dump(char **args)
+static int do_dump(char **args)
 {
 	char *line, *rest = debugfs_try_read(table_path(args[0], "entries"));
 	size_t count = 0;
 
 	if (!rest)
 		lacks(args[0], "stores no keys, or its owner hides them");
-	if (!options.json) {
+	if (!json_output) {
 		fputs(rest, stdout);
 		return STATUS_OK;
 	}
@@ -139,7 +146,17 @@ int cmd_dump(char **args)
 	return STATUS_OK;
 }
 
-int cmd_reseed(char **args)
+const struct command cmd_dump = {
+	.name = "dump",
+	.operands = "TABLE",
+	.min_args = 1,
+	.max_args = 1,
+	.help = "print a table's keys in hexadecimal",
+	.options = OPTIONS(OPTION_JSON),
+	.run = do_dump,
+};
+
+static int do_reseed(char **args)
 {
 	const char *path = table_path(args[0], "reseed");
 	int err, fd = debugfs_try_open(path, O_WRONLY);
@@ -151,3 +168,12 @@ int cmd_reseed(char **args)
 		debugfs_die(path, err);
 	return STATUS_OK;
 }
+
+const struct command cmd_reseed = {
+	.name = "reseed",
+	.operands = "TABLE",
+	.min_args = 1,
+	.max_args = 1,
+	.help = "give a table a new hash function",
+	.run = do_reseed,
+};

@@ -22,4 +22,14 @@ json_t *field_companion(const json_t *stats, const char *field, const char *suff
 bool over_limit(const json_t *stats, const char *field);
 void no_such_table(const char *name) __noreturn;
 
+/* commands.c lists these; each is defined beside its code. */
+extern const struct command *const tables_commands[];
+extern const struct command cmd_list;
+extern const struct command cmd_show;
+extern const struct command cmd_watch;
+extern const struct command cmd_check;
+extern const struct command cmd_metrics;
+extern const struct command cmd_dump;
+extern const struct command cmd_reseed;
+
 #endif /* UHASHCTL_TABLES_H */

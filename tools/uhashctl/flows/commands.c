@@ -1,0 +1,9 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The commands that read the flow table, in the order of the help. */
+#include "flows.h"
+
+const struct command *const flows_commands[] = {
+	&cmd_flows,
+	&cmd_export,
+	NULL
+};
