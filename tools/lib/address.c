@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Addresses and prefixes, to and from text. */
+/* Converts addresses and prefixes to and from text. */
 #include <stdio.h>
 #include <string.h>
 
@@ -97,7 +97,10 @@ static char *put_byte(char *to, uint8_t value, char after)
 	return to;
 }
 
-/* printf(), which inet_ntop() uses too, would take a third of the time to load a list. */
+/*
+ * IPv4 is formatted by hand, because printf(), which inet_ntop() also uses, would take a
+ * third of the time that a list needs to load.
+ */
 const char *format_prefix(const struct prefix *prefix, char text[PREFIX_TEXT_SIZE])
 {
 	char *end = text;

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Lines from a file as editors and spreadsheets save it: UTF-8 or a code page,
- * UTF-16 or UTF-32, with or without a byte-order mark, and any line ending.
+ * Reads lines from a file as editors and spreadsheets save it: in UTF-8, a code page,
+ * UTF-16 or UTF-32, with or without a byte-order mark, and with any line ending.
  *
- * Wide encodings become UTF-8. A code page is left alone, since it cannot be told
- * which one it is and hardly anything but ASCII has meaning in the files read here.
+ * UTF-16 and UTF-32 are converted to UTF-8. A code page is left alone, because nothing says
+ * which one it is, and hardly anything but ASCII has meaning in the files read here.
  */
 #include <errno.h>
 #include <stdarg.h>
@@ -34,7 +34,10 @@ void text_reset(struct text *text)
 	memset(&text->width, 0, offsetof(struct text, raw) - offsetof(struct text, width));
 }
 
-/* Every file starts with a mark or with ASCII, so the zero bytes tell its encoding. */
+/*
+ * Every file read here starts with a byte-order mark or an ASCII character, so the position
+ * of the zero bytes at its start tells its encoding.
+ */
 static void detect_encoding(struct text *text, size_t size)
 {
 	const unsigned char *b = text->raw;
@@ -65,6 +68,7 @@ static unsigned char *put_utf8(unsigned char *to, uint32_t c)
 	return to;
 }
 
+/* Converts @size bytes of UTF-16 or UTF-32 in @raw to UTF-8 in @block. Returns the new size. */
 static size_t narrow(struct text *text, size_t size)
 {
 	unsigned char *to = text->block;
@@ -140,10 +144,10 @@ static char *trim(char *line, size_t len, bool ascii)
 {
 	line[len] = '\0';
 	if (!ascii) {
-		/* Joining files leaves marks in the middle too. */
+		/* Files that were concatenated have byte-order marks in the middle too. */
 		blank_out(line, "\xef\xbb\xbf");
 		blank_out(line, "\xc2\xa0");
-		/* Web pages leave zero-width spaces. */
+		/* Text that was copied from a web page may have zero-width spaces. */
 		blank_out(line, "\xe2\x80\x8b");
 	}
 	while (len && (line[len - 1] == ' ' || line[len - 1] == '\t'))
@@ -163,7 +167,7 @@ char *text_next_line(struct text *text)
 
 		text->line[len++] = c;
 		all |= c;
-		/* Ordinary characters need none of the care above. */
+		/* Copy a run of ordinary characters without calling text_next_char(). */
 		for (; at < end && text->block[at] > '\r' && len < TEXT_MAX_LINE; at++) {
 			text->line[len++] = text->block[at];
 			all |= text->block[at];

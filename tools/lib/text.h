@@ -10,16 +10,16 @@
 #define TEXT_MAX_BYTES	(2ULL << 30)
 #define TEXT_BLOCK	16384
 
-/* A text file being read. Start with only @file, or only @read, set. */
+/* A text file that is being read. Zero it, and then set either @file or @read. */
 struct text {
 	FILE *file;
-	/* Short only at the end, or after text_fail(). */
+	/* Returns less than @size only at the end of the file, or after calling text_fail(). */
 	size_t (*read)(struct text *text, void *data, size_t size);
-	bool may_cut;		/* return a line above the limit in pieces, rather than fail */
-	bool cut;		/* the last line returned was such a piece */
+	bool may_cut;		/* return an overlong line in pieces, rather than fail */
+	bool cut;		/* the line last returned is a piece, and more of it follows */
 	unsigned long line_number;
 	char error[512];	/* empty unless reading or parsing has failed */
-	char line[TEXT_MAX_LINE + 1];	/* the last one, with any blanks at its start */
+	char line[TEXT_MAX_LINE + 1];	/* the line last returned, with its leading blanks */
 
 	/* private to text.c */
 	int width;
@@ -32,15 +32,18 @@ struct text {
 	unsigned char block[TEXT_BLOCK / 2 * 3];
 };
 
-/* Forgets all that has been read, to start on @file or @read anew. */
+/* Resets the state, so that reading can start again after the caller has rewound the input. */
 void text_reset(struct text *text);
-/* The next line without its ending or surrounding blanks; NULL at the end or on error. */
+/*
+ * Returns the next line without its ending or surrounding blanks, or NULL at the end or on
+ * error.
+ */
 char *text_next_line(struct text *text);
-/* For formats without lines. Any line ending is '\n'; EOF at the end or on error. */
+/* Returns the next character, with every line ending as '\n', or EOF at the end or on error. */
 int text_next_char(struct text *text);
-/* Records what is wrong with the current line, unless something already is. Returns false. */
+/* Records an error in the current line, unless there is an earlier error. Returns false. */
 bool text_fail(struct text *text, const char *format, ...) __printf(2, 3);
-/* Fails as text_next_line() would have without @may_cut. */
+/* Records the error that the line is too long. A caller that set @may_cut may decide so later. */
 bool text_too_long(struct text *text);
 
 #endif /* LIB_TEXT_H */

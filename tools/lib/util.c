@@ -19,7 +19,10 @@ bool parse_number(const char *text, uint64_t max, uint64_t *value)
 	return *value <= max;
 }
 
-/* malloc() succeeds whether or not there is memory, and leaves the rest to the OOM killer. */
+/*
+ * malloc() succeeds even if the machine lacks the memory, and the OOM killer strikes later.
+ * So large allocations ask /proc/meminfo first.
+ */
 bool memory_is_short(size_t size)
 {
 	unsigned long long total = 0, available = 0, kept;
@@ -31,7 +34,7 @@ bool memory_is_short(size_t size)
 	known = fscanf(file, "MemTotal: %llu kB MemFree: %*u kB MemAvailable: %llu", &total,
 		       &available);
 	fclose(file);
-	/* As the kernel's side does, leave a sixteenth, up to 64 MiB. */
+	/* Leave the rest of the machine a sixteenth of its memory, but at most 64 MiB. */
 	kept = total / 16 < 65536 ? total / 16 : 65536;
 	return known == 2 && size / 1024 + kept > available;
 }
@@ -43,7 +46,7 @@ void *grow_array(void *array, size_t count, size_t *room, size_t size)
 
 	if (count < *room)
 		return array;
-	/* qsort() will want a copy of the whole. */
+	/* Count the whole array again, since qsort() will allocate a copy of it. */
 	if (large && memory_is_short((count + 2 * more) * size)) {
 		errno = ENOMEM;
 		return NULL;

@@ -12,16 +12,20 @@
 #define __printf(a, b)		__attribute__((__format__(__printf__, a, b)))
 #define __noreturn		__attribute__((__noreturn__))
 
-/* Decimal digits only, with no leading zero. */
+/* Parses a decimal number of at most @max. A sign, a blank or a leading zero makes it fail. */
 bool parse_number(const char *text, uint64_t max, uint64_t *value);
 
-/* Whether taking @size more bytes would leave the machine too little. */
+/* Returns whether allocating @size more bytes would leave the machine too little memory. */
 bool memory_is_short(size_t size);
 
-/* Makes room for one more element. Returns the array, or NULL and leaves it alone. */
+/*
+ * Makes room for one more element in @array, which holds @count elements of @size bytes and
+ * has room for *@room. Returns the array, which may have moved. If memory is short, returns
+ * NULL and leaves @array as it was.
+ */
 void *grow_array(void *array, size_t count, size_t *room, size_t size);
 
-/* Sorts, drops repeats and returns the new count. */
+/* Sorts @array, drops repeated elements, and returns the new count. */
 size_t sort_unique(void *array, size_t count, size_t size,
 		   int (*compare)(const void *, const void *));
 

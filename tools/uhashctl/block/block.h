@@ -6,27 +6,28 @@
 #include "common/netlink.h"
 #include "lists.h"
 
-/* rules.c: single bans and exceptions */
+/* rules.c. A rule is a single ban or exception, which the kernel keeps apart from the list. */
 struct rule {
 	struct prefix prefix;
-	uint32_t timeout;	/* the seconds left, or 0 if it stays */
+	uint32_t timeout;	/* the seconds left, or 0 if the rule is permanent */
 };
 
 struct rule_kind;
 extern const struct rule_kind bans, exceptions;
 
 struct prefix prefix_operand(const char *text);
-/* A sorted array of struct rule. */
+/* Returns the kernel's rules of this kind, as a sorted array of struct rule. */
 struct array read_rules(const struct rule_kind *kind);
 int show_rules(const struct rule_kind *kind);
 void clear_rules(const struct rule_kind *kind);
 
 /* interfaces.c */
-/* An array of names and patterns; empty if blocking applies everywhere. */
+/* Returns the names and patterns that were set. An empty array means all interfaces. */
 json_t *read_interfaces(void);
 bool blocking_applies(const json_t *interfaces, const char *name);
 
-/* lockout.c; @list is sorted */
+/* lockout.c */
+/* Warns of the entries in @list, which must be sorted, that cover this host's own networks. */
 void warn_of_lockout(const struct list *list);
 
 /* commands.c lists these; each is defined beside its code. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The interfaces on which blocking applies. */
+/* The command "block interfaces", which prints or sets the interfaces on which blocking applies. */
 #include <errno.h>
 #include <linux/rtnetlink.h>
 #include <net/if.h>
@@ -8,7 +8,7 @@
 
 #include "block.h"
 
-/* The kernel's limit. */
+/* The kernel accepts at most this many names. */
 #define MAX_NAMES	256
 
 static struct {
@@ -19,7 +19,7 @@ static void add_names(const struct nlmsghdr *reply, void *names)
 {
 	const struct nlattr *attr;
 
-	/* A name is any bytes, not only UTF-8. */
+	/* An interface's name need not be valid UTF-8, so Jansson must not check it. */
 	mnl_attr_for_each(attr, reply, GENL_HDRLEN)
 		if (mnl_attr_get_type(attr) == UHASH_FLOW_A_INTERFACES_NAME)
 			json_array_append_new(names, json_string_nocheck(mnl_attr_get_str(attr)));
@@ -63,14 +63,14 @@ static int parse_vrf(const struct nlmsghdr *reply, void *index)
 		if (mnl_attr_get_type(attr) == IFLA_LINKINFO)
 			nl_parse_nest(attr, info, IFLA_INFO_MAX);
 	}
-	/* Naming any other master, such as a bridge, does not name its ports. */
+	/* Only a VRF's name stands for its ports. That of a bridge or another master does not. */
 	attr = info[IFLA_INFO_SLAVE_KIND];
 	if (attr && !strcmp(mnl_attr_get_str(attr), "vrf"))
 		*(unsigned int *)index = master;
 	return MNL_CB_STOP;
 }
 
-/* The index of the interface's VRF, or 0. */
+/* Returns the index of the VRF to which the interface belongs, or 0 if there is none. */
 static unsigned int vrf_of(const char *name)
 {
 	static uint32_t buffer[NL_BUFFER_SIZE / sizeof(uint32_t)];
@@ -92,7 +92,7 @@ static unsigned int vrf_of(const char *name)
 	return index;
 }
 
-/* As block_spares() decides in the kernel. */
+/* This must agree with how the flow module matches a packet's interface against the names. */
 bool blocking_applies(const json_t *interfaces, const char *name)
 {
 	char vrf[IFNAMSIZ];
@@ -109,7 +109,7 @@ static int print_interfaces(void)
 	json_t *name, *names = read_interfaces();
 	size_t i;
 
-	/* The pattern for all, so that the output can always be given back. */
+	/* Print "*" for all interfaces, so that the output is always valid as operands. */
 	if (!json_array_size(names))
 		json_array_append_new(names, json_string("*"));
 	json_array_foreach(names, i, name) {
@@ -125,7 +125,10 @@ static int print_interfaces(void)
 	return STATUS_OK;
 }
 
-/* It may come later, so it is no error. But after a slip nothing would be blocked. */
+/*
+ * A name that matches no interface is no error, since the interface may be created later.
+ * But if the name is mistyped nothing is blocked there, so it deserves a warning.
+ */
 static void warn_of_absent(char **patterns)
 {
 	struct if_nameindex *each, *all = if_nameindex();

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The block commands that deal with the list: load, show and clear. */
+/* The commands that work on the blocklist as a whole: "block load", "show" and "clear". */
 #include <errno.h>
 #include <malloc.h>
 #include <stdlib.h>
@@ -9,7 +9,7 @@
 #include "block.h"
 
 #define MAX_REPORTS	100
-/* A nest with an IPv6 address and a length. */
+/* The largest entry in a request is a nested attribute with an IPv6 address and a length. */
 #define MAX_ENTRY_SIZE	(3 * MNL_ATTR_HDRLEN + 16 + 4)
 
 static struct {
@@ -27,7 +27,7 @@ static struct {
 	OPTION_FLAG("skip-invalid", &options.skip_invalid, \
 		    "report invalid entries, and take the rest")
 
-/* These options turn a command from the list to the bans or the exceptions. */
+/* These options make a command act on the bans or the exceptions instead of the list. */
 #define OPTIONS_RULES \
 	OPTION_FLAG("bans", &options.bans, "the single bans, rather than the list"), \
 	OPTION_FLAG("exceptions", &options.exceptions, "the exceptions, rather than the list")
@@ -45,7 +45,7 @@ static void list_step(struct nlmsghdr *request)
 		    nl_reason(err));
 }
 
-/* The kernel changes nothing until the last step. Frees @list. */
+/* Replaces the kernel's list, and frees @list. The old list stays in force until the commit. */
 static void send_list(struct list *list)
 {
 	struct nlmsghdr *request = nl_request(UHASH_FLOW_CMD_LIST_BEGIN);
@@ -64,7 +64,7 @@ static void send_list(struct list *list)
 		}
 		list_step(request);
 	}
-	/* The build is when the kernel needs most. */
+	/* The kernel needs the most memory during the commit, so give ours back first. */
 	list_free(list);
 	malloc_trim(0);
 	list_step(nl_request(UHASH_FLOW_CMD_LIST_COMMIT));
@@ -97,7 +97,7 @@ static struct list read_files(char **paths)
 			die(STATUS_BAD_INPUT, "%s:%lu: %s", problem.file, problem.line,
 			    problem.text);
 		}
-		/* More likely a failed download than a wish to block nothing. */
+		/* An empty file is more likely a failed download than a wish to block nothing. */
 		if (list.count == before)
 			die(STATUS_BAD_INPUT, "%s has no entries; 'uhashctl block clear' empties the list",
 			    input_name(*paths));
@@ -138,7 +138,7 @@ static int do_block_load(char **args)
 	struct list list = read_files(args);
 	size_t count = list.count;
 
-	/* First, since afterwards the warning may no longer reach its reader. */
+	/* Warn before loading, because the new list may cut the user's connection. */
 	warn_of_lockout(&list);
 	send_list(&list);
 	if (isatty(STDOUT_FILENO))

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Warning of a list that would cut the host off from its own networks. */
+/* Warns of a list that would cut the host off from its own networks. */
 #include <errno.h>
 #include <ifaddrs.h>
 #include <net/if.h>
@@ -14,7 +14,7 @@ static const struct prefix link_local = { { 6, { 0xfe, 0x80 } }, 10 };
 
 struct network {
 	struct prefix prefix;
-	struct address own;	/* of version 0 if there is none */
+	struct address own;	/* the host's address in it; its version is 0 for link-local */
 	char interface[IFNAMSIZ];
 };
 
@@ -52,18 +52,28 @@ static void add_networks(struct array *networks, const struct ifaddrs *from, con
 	unsigned int length;
 
 	strcpy(network.interface, name);
-	/* Any interface gets a link-local address when it comes up. */
+	/*
+	 * Every interface gets a link-local address when it comes up, so always add that
+	 * network.
+	 */
 	*array_add(networks, struct network) = network;
 	if ((family != AF_INET && family != AF_INET6) || !from->ifa_netmask)
 		return;
 	network.own = address_of(from->ifa_addr, family);
-	/* A VRF may have a loopback address, whose traffic is never blocked. */
+	/*
+	 * Link-local is covered above. A VRF may have a loopback address, which is never
+	 * blocked.
+	 */
 	if (prefix_contains(&link_local, &network.own) || is_loopback(&network.own))
 		return;
 	length = mask_length(address_of(from->ifa_netmask, family));
 	network.prefix = prefix_around(&network.own, length);
 	*array_add(networks, struct network) = network;
-	/* The peer, or else the broadcast address, which adds nothing. */
+	/*
+	 * ifa_dstaddr is the peer of a point-to-point link, whose network may be another
+	 * one. On other links it is the broadcast address, which gives the same network
+	 * again.
+	 */
 	if (from->ifa_dstaddr && from->ifa_dstaddr->sa_family == family) {
 		peer = address_of(from->ifa_dstaddr, family);
 		network.prefix = prefix_around(&peer, length);
@@ -77,7 +87,7 @@ static int compare_networks(const void *a, const void *b)
 	return memcmp(a, b, sizeof(struct prefix));
 }
 
-/* Each once, from the interfaces on which blocking applies. */
+/* Returns the distinct networks of the interfaces on which blocking applies. */
 static struct array own_networks(void)
 {
 	json_t *interfaces = read_interfaces();
@@ -103,7 +113,7 @@ static struct array own_networks(void)
 	return networks;
 }
 
-/* An exception with a timeout only puts the lockout off. */
+/* Returns whether a permanent exception covers @prefix. One that expires only delays a lockout. */
 static bool excepted(const struct array *rules, const struct prefix *prefix)
 {
 	const struct rule *rule = rules->items;
@@ -116,7 +126,7 @@ static bool excepted(const struct array *rules, const struct prefix *prefix)
 	return false;
 }
 
-/* The index of the first entry that does not sort before @prefix. */
+/* Returns the index of the first entry that does not sort before @prefix. */
 static size_t lower_bound(const struct list *list, const struct prefix *prefix)
 {
 	size_t low = 0, high = list->count;
@@ -132,7 +142,10 @@ static size_t lower_bound(const struct list *list, const struct prefix *prefix)
 	return low;
 }
 
-/* The entry that covers all of @network, or else the widest part. NULL if there is none. */
+/*
+ * Returns an entry that blocks all of @network, or else the entry that blocks the widest
+ * part of it. Returns NULL if no entry blocks any of it, given the exceptions in @rules.
+ */
 static const struct list_entry *culprit(const struct list *list, const struct array *rules,
 					const struct prefix *network)
 {

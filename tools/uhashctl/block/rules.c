@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Single bans and exceptions. */
+/* The commands for single bans and exceptions: "block add", "del", "allow" and "disallow". */
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -42,7 +42,7 @@ struct prefix prefix_operand(const char *text)
 	return prefix;
 }
 
-/* Seconds, or numbers with units such as 1h30m. */
+/* Returns the seconds in @given, which is a number of seconds or has units, as in "1h30m". */
 static uint32_t parse_timeout(const char *given)
 {
 	static const uint32_t seconds[] = { 1, 60, 3600, 86400, 604800 };
@@ -65,7 +65,7 @@ static uint32_t parse_timeout(const char *given)
 	return total;
 }
 
-/* A slip in one entry changes nothing. Returns their number. */
+/* Exits if any entry is invalid, so that a typing error changes nothing. Returns their number. */
 static size_t check_entries(char **args)
 {
 	size_t count;
@@ -92,7 +92,10 @@ static int send_rule(uint8_t command, const char *entry, uint32_t timeout, bool 
 	return err;
 }
 
-/* Removes the entries that were @added. With @others, more may have changed. */
+/*
+ * Removes the rules that this command has @added, and exits. @others says that the command
+ * may have made further changes, which cannot be undone.
+ */
 static __noreturn void take_back(const struct rule_kind *kind, char **args, const bool *added,
 				 bool others)
 {
@@ -109,7 +112,11 @@ static __noreturn void take_back(const struct rule_kind *kind, char **args, cons
 	die(STATUS_SYSTEM, "no %s was added or changed", kind->name);
 }
 
-/* New entries need room and can be taken back, so they go before changes of timeouts. */
+/*
+ * Adds the rules in two passes, so that a failure can usually be undone. The first pass
+ * creates the rules that are new, which can fail for lack of room and can be taken back.
+ * The second replaces the timeouts of the rules that already existed, which cannot.
+ */
 static int add_rules(const struct rule_kind *kind, char **args)
 {
 	uint32_t timeout = options.timeout ? parse_timeout(options.timeout) : 0;
@@ -124,7 +131,7 @@ static int add_rules(const struct rule_kind *kind, char **args)
 			err = send_rule(kind->add, args[i], timeout, !pass);
 			if (err && err != EEXIST) {
 				say("the kernel refused %s: %s", args[i], nl_reason(err));
-				/* ENOBUFS can mean that only the answer was lost. */
+				/* After ENOBUFS the rule may exist, with only the reply lost. */
 				take_back(kind, args, added, renewed || err == ENOBUFS);
 			}
 			if (pass)

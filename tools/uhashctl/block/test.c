@@ -26,7 +26,7 @@ static void parse_verdict(const struct nlmsghdr *reply, void *arg)
 		verdict->entry = nl_prefix(attrs);
 }
 
-/* Returns whether it is blocked. */
+/* Prints the kernel's verdict on one address, and returns whether the address is blocked. */
 static bool test_address(const struct prefix *host, size_t index)
 {
 	static const struct {
@@ -69,7 +69,7 @@ static int do_block_test(char **args)
 	int status = STATUS_OK;
 	size_t i;
 
-	/* No verdict is printed unless all can be. */
+	/* Check every operand first, so that a bad one does not leave partial output. */
 	for (i = 0; args[i]; i++) {
 		prefix_operand(args[i]);
 		if (strchr(args[i], '/'))

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Values to and from netlink attributes. */
+/* Converts values to and from netlink attributes. */
 #include <string.h>
 
 #include "netlink.h"
 
-/* A later module may send attributes that are unknown here. */
+/* Attributes above @max are ignored, since a newer module may send some that are unknown here. */
 static void parse(const void *payload, size_t len, const struct nlattr **table, int max)
 {
 	const struct nlattr *attr;

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* What every command uses: exit statuses, messages, output and a growing array. */
 #ifndef UHASHCTL_COMMON_H
 #define UHASHCTL_COMMON_H
 
@@ -13,14 +14,17 @@
 #include "lib/text.h"
 #include "lib/util.h"
 
-/* A reseed or a new build ends a listing; so many in a row are not chance. */
+/*
+ * A listing fails with ESTALE if its table is reseeded or rebuilt meanwhile. It is tried
+ * this many times before the command gives up.
+ */
 #define STALE_TRIES	5
 
 enum status {
 	STATUS_OK,
 	STATUS_NO,		/* a check failed, or something was absent or missed */
-	STATUS_BAD_INPUT,	/* the command line, or a file */
-	STATUS_SYSTEM,		/* the kernel, or the machine */
+	STATUS_BAD_INPUT,	/* the command line or a file is invalid */
+	STATUS_SYSTEM,		/* the kernel refused, or the machine failed */
 };
 
 /* output.c */
@@ -29,22 +33,27 @@ enum colour { PLAIN, BOLD, RED, GREEN };
 /* Whether --json was given. */
 extern bool json_output;
 
+/* Both print a line on stderr, and die() then exits. */
 void say(const char *format, ...) __printf(1, 2);
 void die(enum status status, const char *format, ...) __printf(2, 3) __noreturn;
+/* Returns @allocated, or exits with "out of memory" if it is NULL. */
 void *must(void *allocated);
+/* Returns the terminal's escape sequence, or "" if the output is not to be coloured. */
 const char *colour(enum colour colour);
 void print_json(json_t *value);
 void print_json_element(json_t *value, size_t index);
 void print_json_end(size_t count);
 json_t *flow_key_json(const struct flow_key *key);
 void print_value(const json_t *value, int width);
+/* Flushes stdout, and exits if any write to it has failed. */
 void finish_output(void);
 json_int_t integer_at(const json_t *object, const char *field);
+/* Opens @path, where "-" is standard input. Exits if it cannot. */
 FILE *open_input(const char *path);
 const char *input_name(const char *path);
 void die_in_text(const char *path, const struct text *text) __noreturn;
 
-/* Starts as zeroes. The user frees @items. */
+/* An array that array_add() extends. It starts zeroed, and its owner frees @items. */
 struct array {
 	void *items;
 	size_t count, room;

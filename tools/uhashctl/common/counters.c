@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The flow table's settings and counters. */
+/* Names and reads the flow table's settings and counters. */
 #include "counters.h"
 
 const struct counter flow_counters[UHASH_FLOW_A_STATS_MAX + 1] = {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Choosing flows by --prefix, --port and --protocol. */
+/* Chooses flows by --prefix, --port and --protocol. */
 #include "filter.h"
 
 struct filter parse_filter(const struct filter_options *given)

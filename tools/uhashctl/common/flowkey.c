@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Protocols and flow keys, to and from text. */
+/* Converts protocols and flow keys to and from text. */
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -7,7 +7,7 @@
 #include "flowkey.h"
 #include "lib/util.h"
 
-/* Fixed, unlike /etc/protocols, so that the output is the same on every host. */
+/* /etc/protocols is not used, so that the output is the same on every host. */
 static const char *const protocol_names[PROTOCOL_FRAGMENT + 1] = {
 	[1] = "icmp", [2] = "igmp", [6] = "tcp", [17] = "udp", [33] = "dccp", [47] = "gre",
 	[50] = "esp", [51] = "ah", [58] = "icmpv6", [132] = "sctp", [136] = "udplite",

@@ -5,7 +5,7 @@
 
 #include "lib/address.h"
 
-/* The protocol of fragments, which is above every real one. */
+/* A flow of IP fragments has this in place of a protocol. It is above every real number. */
 #define PROTOCOL_FRAGMENT	256
 
 struct flow_key {
@@ -25,9 +25,9 @@ struct flow_names {
 
 bool parse_protocol(const char *text, uint16_t *protocol);
 
-/* Cuts the next blank-separated field off *@line; "" when there is none. */
+/* Cuts the next blank-separated field off *@line and returns it, or "" if there is none. */
 const char *next_field(char **line);
-/* Takes five fields: protocol, source, its port, destination, its port. */
+/* Parses five fields off *@line: protocol, source, source port, destination, destination port. */
 bool parse_flow_key(char **line, struct flow_key *key);
 void name_flow(const struct flow_key *key, struct flow_names *names);
 int compare_flow_keys(const struct flow_key *a, const struct flow_key *b);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reaching the flow table through generic netlink, and saying what to do when that fails. */
+/* Sends requests to the flow table through generic netlink, and explains their failures. */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -40,7 +40,10 @@ static struct nlmsghdr *as_dump(struct nlmsghdr *request)
 	return request;
 }
 
-/* Both an acknowledgement and the end of a dump start with the error. */
+/*
+ * Returns the errno in an acknowledgement or in the end of a dump, which both start with
+ * it. Also saves the kernel's explanation for nl_reason().
+ */
 static int read_outcome(const struct nlmsghdr *message)
 {
 	size_t skip = message->nlmsg_type == NLMSG_ERROR ? sizeof(struct nlmsgerr) : sizeof(int);
@@ -100,7 +103,10 @@ static void match_family(const struct nlmsghdr *reply, void *arg)
 	}
 }
 
-/* Asking by name would make the kernel run modprobe whenever the module is absent. */
+/*
+ * This dumps all families and picks ours. Asking for it by name would make the kernel run
+ * modprobe whenever the module is absent.
+ */
 const struct nl_family *nl_family(void)
 {
 	static struct nl_family family;
@@ -138,7 +144,10 @@ int nl_try_dump(uint8_t command, nl_handler *handler, struct array *array)
 		array->count = 0;
 		err = nl_try(as_dump(nl_request(command)), handler, array);
 	} while (err == ESTALE && --tries);
-	/* A dump that got no buffer stays open, and its socket would refuse the next. */
+	/*
+	 * A dump for which the kernel could not allocate a buffer stays open, and its
+	 * socket would refuse the next dump. So the next request opens a new socket.
+	 */
 	if (err == ENOBUFS) {
 		mnl_socket_close(requests);
 		requests = NULL;

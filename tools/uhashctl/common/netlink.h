@@ -9,11 +9,12 @@
 
 #include "common.h"
 
-/* The most that a request, or one read of replies, can hold. */
+/* One request, or one read of replies, holds at most this many bytes. */
 #define NL_BUFFER_SIZE	32768
 
 struct nl_family {
 	uint16_t id;		/* 0 if the module is not loaded */
+	/* The multicast group on which the kernel announces the flows that end. */
 	uint32_t group;
 };
 
@@ -22,24 +23,31 @@ typedef void nl_handler(const struct nlmsghdr *reply, void *arg);
 /* netlink.c */
 struct mnl_socket *nl_open(void);
 const struct nl_family *nl_family(void);
-/* There is one request at a time. */
+/* Starts a request in a buffer that the next call reuses. Exits if the module is not loaded. */
 struct nlmsghdr *nl_request(uint8_t command);
-/* Passes any reply to @handler. Returns 0 or an errno. */
+/*
+ * Sends @request and passes each reply to @handler, which may be NULL. nl_try() returns 0
+ * or a positive errno, and nl_call() exits on an error.
+ */
 int nl_try(struct nlmsghdr *request, nl_handler *handler, void *arg);
 void nl_call(struct nlmsghdr *request, nl_handler *handler, void *arg);
-/* @handler adds to the array, which is emptied if the dump has to start again. */
+/*
+ * These do the same for a dump. @handler gets the array as its argument, and adds to it.
+ * The array is emptied whenever the dump has to start again.
+ */
 int nl_try_dump(uint8_t command, nl_handler *handler, struct array *array);
 struct array nl_dump(uint8_t command, nl_handler *handler);
-/* Whether the same request may succeed later. */
+/* Returns whether a request that failed with @err may succeed later. */
 bool nl_is_transient(int err);
-/* Why the last request failed, in the kernel's words if it had any. */
+/* Returns why the last request failed, in the kernel's words if it gave any. */
 const char *nl_reason(int err);
 void nl_die(int err) __noreturn;
 
-/* attributes.c; @table has @max + 1 places, and those of absent attributes become NULL */
+/* attributes.c */
+/* Both fill @table, of @max + 1 elements, by attribute type. An absent attribute is NULL. */
 void nl_parse(const struct nlmsghdr *message, const struct nlattr **table, int max);
 void nl_parse_nest(const struct nlattr *nest, const struct nlattr **table, int max);
-/* Of any width; 0 if absent. */
+/* Returns the value of an integer attribute of any width, or 0 if @attr is NULL. */
 uint64_t nl_number(const struct nlattr *attr);
 struct prefix nl_prefix(const struct nlattr **entry);
 struct flow_key nl_flow_key(const struct nlattr **flow);

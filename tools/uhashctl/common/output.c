@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Talking to the user: messages, colour, JSON, and the values they give. */
+/* Prints messages, colour and JSON, and opens the input files that messages name. */
 #include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -10,12 +10,12 @@
 
 #include "common.h"
 
-/* Figures have three decimals, so 15 digits show them without binary noise. */
+/* The kernel's figures have three decimals, which 15 digits show without rounding errors. */
 #define JSON_FLAGS	(JSON_ENCODE_ANY | JSON_REAL_PRECISION(15))
 
 bool json_output;
 
-/* Messages quote arguments and files, which must not be able to drive the terminal. */
+/* Messages quote arguments and files, so control characters are escaped to protect the terminal. */
 static void put_escaped(const char *text)
 {
 	while (*text) {
@@ -81,7 +81,7 @@ const char *colour(enum colour colour)
 	return codes[colour];
 }
 
-/* Takes over @value. */
+/* Prints @value on one line, and drops the caller's reference to it. */
 void print_json(json_t *value)
 {
 	json_dumpf(must(value), stdout, JSON_FLAGS);
@@ -89,7 +89,10 @@ void print_json(json_t *value)
 	json_decref(value);
 }
 
-/* For arrays too long to hold as JSON values all at once. Takes over @value. */
+/*
+ * Prints element number @index of an array, and drops the caller's reference to it. A long
+ * array is thus never held in memory as JSON. print_json_end() closes the array.
+ */
 void print_json_element(json_t *value, size_t index)
 {
 	fputs(index ? ",\n" : "[\n", stdout);

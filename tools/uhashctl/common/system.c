@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Namespaces, the clock, and writing files. */
+/* Enters network namespaces, reads the clock, and writes files. */
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -14,7 +14,10 @@
 
 const char *netns_name;
 
-/* That of --netns. Unlike "ip netns exec", this keeps /sys and so debugfs. */
+/*
+ * Enters the namespace that --netns names, if any. Unlike "ip netns exec", this does not
+ * remount /sys, so debugfs stays within reach.
+ */
 void enter_netns(void)
 {
 	const char *name = netns_name;
@@ -34,7 +37,7 @@ void enter_netns(void)
 	die(STATUS_BAD_INPUT, "no network namespace '%s'; 'ip netns list' shows them", name);
 }
 
-/* 0 without /proc. */
+/* Returns the inode number of the current network namespace, or 0 if /proc is not mounted. */
 uint32_t netns_inode(void)
 {
 	struct stat info;
@@ -50,7 +53,7 @@ uint64_t monotonic_ms(void)
 	return now.tv_sec * 1000ULL + now.tv_nsec / 1000000;
 }
 
-/* Returns 0 or an errno. */
+/* Returns 0 or a positive errno. */
 int write_all(int fd, const char *data, size_t len)
 {
 	while (len) {
@@ -64,7 +67,10 @@ int write_all(int fd, const char *data, size_t len)
 	return 0;
 }
 
-/* Through a temporary file, so that a failure leaves the old one whole. */
+/*
+ * A regular file is written under a temporary name and then renamed, so that a failure
+ * leaves the old file whole. Anything else, such as a device, is written in place.
+ */
 static void replace_file(const char *given, mode_t mode,
 			 void (*print)(FILE *file, const void *arg), const void *arg)
 {
@@ -93,7 +99,7 @@ static void replace_file(const char *given, mode_t mode,
 	die(STATUS_SYSTEM, "cannot write %s: %s", given, strerror(err));
 }
 
-/* To the file of --output, or else to standard output. */
+/* Calls @print to write the file @path, or standard output if @path is NULL or "-". */
 void write_output(const char *path, mode_t mode, void (*print)(FILE *file, const void *arg),
 		  const void *arg)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Where IPFIX messages go: to a collector over UDP, or to a file. */
+/* Delivers IPFIX messages to a collector over UDP, or appends them to a file. */
 #include <errno.h>
 #include <fcntl.h>
 #include <netdb.h>
@@ -8,12 +8,15 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-/* An obsolete name of netdb.h, which address.h uses too. */
+/* netdb.h defines this obsolete name, which lib/address.h uses for something else. */
 #undef NO_ADDRESS
 #include "ipfix.h"
 
 #define DEFAULT_PORT	"4739"
-/* UDP has no flow control, and a collector's socket holds only some 90 messages by default. */
+/*
+ * Sending pauses after each burst of messages, because UDP has no flow control and a
+ * collector's socket holds only some 90 messages by default.
+ */
 #define BURST		8
 #define BURST_PAUSE_US	1000
 #define WARN_EVERY_MS	60000
@@ -22,7 +25,10 @@ static const char *name;
 static bool is_file;
 static int fd;
 
-/* Cuts the port off HOST, HOST:PORT, [HOST]:PORT or a bare IPv6 address. */
+/*
+ * Returns the port in *@host, or the default one, and leaves only the host there. The forms
+ * are HOST, HOST:PORT, [HOST]:PORT and a bare IPv6 address.
+ */
 static const char *split_target(char **host)
 {
 	char *colon = strrchr(*host, ':'), *bracket = strchr(*host, ']');
@@ -70,7 +76,7 @@ void collector_connect(const char *target)
 	name = target;
 }
 
-/* A file of messages stays one when more are appended, so a restart loses none. */
+/* An IPFIX file is a sequence of messages, so a restarted export can append to the earlier one. */
 void collector_open_file(const char *path)
 {
 	bool standard = !strcmp(path, "-");
@@ -89,7 +95,7 @@ static void append(const void *message, size_t len)
 	off_t end = lseek(fd, 0, SEEK_END);
 	int err = write_all(fd, message, len);
 
-	/* Half a message would make all that is appended later unreadable. */
+	/* Cut off a partly written message, which would make everything after it unreadable. */
 	if (err)
 		die(STATUS_SYSTEM, "cannot write %s: %s%s", name, strerror(err),
 		    end >= 0 && !ftruncate(fd, end) ? "; it ends with the last whole message" : "");
@@ -111,7 +117,10 @@ bool collector_send(const void *message, size_t len)
 		say("cannot send to %s: %s; records are lost until it answers", name, strerror(errno));
 		quiet_until_ms = monotonic_ms() + WARN_EVERY_MS;
 	}
-	/* The error may have been an earlier message's, and has kept this one back. */
+	/*
+	 * send() may have reported the ICMP error of an earlier message instead of sending
+	 * this one, so try once more.
+	 */
 	send(fd, message, len, 0);
 	return false;
 }

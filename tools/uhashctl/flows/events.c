@@ -1,5 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Listening for the flows that end, and counting those that were missed. */
+/*
+ * Listens for the events that the kernel sends when flows end.
+ *
+ * The kernel numbers the events consecutively, and its counter flows_expired is the latest
+ * number. So a gap in the numbers shows how many events were missed. They are missed in an
+ * overrun, which is when the socket's buffer is full. To avoid that, long loops call
+ * events_keep_up(), which moves events from the socket to a queue in this process.
+ */
 #include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -11,10 +18,13 @@
 
 #include "flows.h"
 
-/* Only a limit: the kernel takes the memory while events wait. */
+/* This size is only a limit. The kernel uses the memory only while events wait in the socket. */
 #define DEFAULT_BUFFER	"134217728"
 #define MAX_QUEUED	(1U << 20)
-/* An event follows its flow's end by a grace period. */
+/*
+ * The kernel sends an event an RCU grace period after its flow has ended. An event that is
+ * due counts as missed after PATIENCE_MS, or after OVERRUN_MS if there has been an overrun.
+ */
 #define PATIENCE_MS	10000
 #define OVERRUN_MS	1000
 #define RETRY_MS	500
@@ -22,8 +32,8 @@
 static struct {
 	struct mnl_socket *socket;
 	struct array queue;
-	uint64_t sequence;	/* of the latest event that has come, or been given up */
-	uint64_t awaited;	/* events up to this one are queued whatever the limit */
+	uint64_t sequence;	/* the number of the latest event received or counted as missed */
+	uint64_t awaited;	/* events up to this number are queued even beyond MAX_QUEUED */
 	uint64_t missed, reported;
 	bool overrun;
 	bool unloaded;
@@ -40,7 +50,11 @@ bool events_retry(int err, int *tries)
 
 bool events_module_is_going(int err)
 {
-	/* The family goes after the last event. Before that, a dump cannot pin the module. */
+	/*
+	 * While the module unloads, a dump fails with EPROTONOSUPPORT because it cannot
+	 * take a reference to the module. After the last event the family is unregistered,
+	 * and every request fails with ENOENT.
+	 */
 	events.unloaded |= err == ENOENT;
 	return events.unloaded || err == EPROTONOSUPPORT;
 }
@@ -75,20 +89,30 @@ void events_listen(const char *buffer_size)
 	uint64_t latest = 0;
 	int fd, err;
 
-	/* First, for its better messages if the module or the capability is lacking. */
+	/*
+	 * Send a request first, since its error says best if the module or a privilege is
+	 * missing.
+	 */
 	err = read_sequence(&events.sequence);
 	if (err)
 		nl_die(err);
 	events.socket = nl_open();
 	fd = mnl_socket_get_fd(events.socket);
-	/* Root in a container is held to net.core.rmem_max. */
+	/* Root in a container may not force the size, and gets at most net.core.rmem_max. */
 	if (setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &size, sizeof(size)))
 		setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof(size));
 	set_option(NETLINK_BROADCAST_ERROR, 1);
-	/* The controller's group has the number of its family, and tells of unloading. */
+	/*
+	 * The controller's group, which has its family's number, announces the module's
+	 * unloading.
+	 */
 	set_option(NETLINK_ADD_MEMBERSHIP, GENL_ID_CTRL);
 	set_option(NETLINK_ADD_MEMBERSHIP, nl_family()->group);
-	/* Events may be waiting by now, so a failure only leaves the earlier number. */
+	/*
+	 * Flows that ended before the subscription are not missed events. If this request
+	 * fails, keep the earlier number rather than exit, since events may already be
+	 * waiting.
+	 */
 	if (!read_sequence(&latest))
 		events.sequence = MAX(events.sequence, latest);
 }
@@ -113,6 +137,7 @@ static void receive(const struct nlmsghdr *message)
 	}
 }
 
+/* Moves the events that wait in the socket to the queue, without sleeping. */
 static void gather(void)
 {
 	static uint32_t buffer[NL_BUFFER_SIZE / sizeof(uint32_t)];
@@ -163,7 +188,7 @@ int events_catch_up(void)
 	events.overrun = false;
 	err = events.unloaded ? ENOENT : read_sequence(&events.awaited);
 	if (events_module_is_going(err) || err) {
-		/* What it lost has not been counted yet. */
+		/* The events that the overrun lost are still uncounted, so remember it. */
 		events.overrun |= overrun;
 		return err;
 	}
@@ -187,7 +212,10 @@ void events_wait(int fd, int timeout_ms)
 {
 	if (events.queue.count || events.unloaded)
 		return;
-	/* If the last events were the ones lost, no later one shows the gap. */
+	/*
+	 * After an overrun, ask the kernel how many flows have ended. If the lost events
+	 * were the last ones, no later event would reveal the gap.
+	 */
 	if (!events.overrun)
 		readable(fd, timeout_ms);
 	else if (events_catch_up() && !events.unloaded)

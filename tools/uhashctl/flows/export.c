@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The export command. Each record has what a flow has gained since its last one.
+ * The command "export", which sends the flows' counts as IPFIX.
  *
- * A flow can be in a dump and end just afterwards. So events that come during a dump
- * are only queued, and handled once the dump's counts have been noted.
+ * Each record has what a flow has gained since its previous record, so the counts last sent
+ * are remembered for every flow. A round, one in each interval, dumps the flow table and
+ * sends the differences. Between rounds, flows are sent as they end.
+ *
+ * A flow can be in a dump and end just afterwards. So events that come during a dump are
+ * only queued, and are handled once the dump's counts have been remembered.
  */
 #include <errno.h>
 #include <poll.h>
@@ -15,7 +19,7 @@
 
 #include "ipfix.h"
 
-/* So many dumps without a flow, and its event is taken to be lost. */
+/* A flow that is missing from more dumps than this is forgotten, as its event must be lost. */
 #define MAX_ABSENCES	2
 #define UNLOAD_POLL_MS	1000
 
@@ -25,14 +29,17 @@ static struct {
 } options;
 
 struct exported {
-	struct flow flow;	/* as of its last record */
+	struct flow flow;	/* with its counts as of its last record */
 	uint8_t absences;
-	bool stale;		/* it has ended, or has a newer entry */
+	bool stale;		/* the flow has ended, or a newer entry replaces this one */
 };
 
-/* Sorted. */
+/* One struct exported for each flow that has had a record, sorted by compare_identities(). */
 static struct array exported;
-/* With --from-now, the sequence number of the last flow to end before the baseline was whole. */
+/*
+ * --from-now starts with a dump, the baseline, whose counts are remembered but not sent.
+ * This is the number of the last event whose flow ended before the baseline was complete.
+ */
 static uint64_t horizon;
 
 static int compare_identities(const void *left, const void *right)
@@ -58,7 +65,7 @@ static void send_delta(const struct flow *flow, const struct exported *last,
 	if (last) {
 		delta.packets -= last->flow.packets;
 		delta.bytes -= last->flow.bytes;
-		/* The clock may have been set back. */
+		/* The record starts where the last one ended, unless the clock was set back. */
 		delta.start_ms = MIN(last->flow.end_ms, flow->end_ms);
 	}
 	if (delta.packets || delta.bytes)
@@ -74,7 +81,10 @@ static void export_ended(void)
 	for (i = 0; i < ended.count; i++) {
 		struct exported *last = find(&flows[i]);
 
-		/* The baseline lacks what had just ended, and such an event can come late. */
+		/*
+		 * A flow that ended before the horizon and is not in the baseline was
+		 * counted before the export started. Its event came late, and is left out.
+		 */
 		if (last || flows[i].sequence > horizon)
 			send_delta(&flows[i], last, IPFIX_IDLE);
 		if (last)
@@ -87,8 +97,9 @@ static void export_ended(void)
 }
 
 /*
- * Takes the flows that are at least so old. With @baseline, only notes their counts.
- * A dump that fails changes nothing, so the next one makes up for it.
+ * Dumps the flow table, and sends a record for each flow that has had one or is at least
+ * @min_age_ms old. With @baseline, remembers the counts without sending them. Returns 0 or
+ * an errno. A dump that fails changes nothing, so the next one makes up for it.
  */
 static int export_live(uint64_t min_age_ms, enum ipfix_reason reason, bool baseline, int tries)
 {
@@ -129,7 +140,7 @@ static int export_live(uint64_t min_age_ms, enum ipfix_reason reason, bool basel
 	return 0;
 }
 
-/* The module ends all flows as it goes. export_ended() exits after the last. */
+/* The module ends all flows as it unloads. export_ended() sends them, and exits after the last. */
 static void __noreturn export_until_unloaded(void)
 {
 	for (;;) {
@@ -139,7 +150,7 @@ static void __noreturn export_until_unloaded(void)
 	}
 }
 
-/* Sends the flows that have ended even if it fails. Returns 0 or an errno. */
+/* Sends the live flows, and then the ended ones even if the dump failed. Returns 0 or an errno. */
 static int export_round(uint64_t min_age_ms, enum ipfix_reason reason, int tries)
 {
 	int err = export_live(min_age_ms, reason, false, tries);
@@ -151,7 +162,7 @@ static int export_round(uint64_t min_age_ms, enum ipfix_reason reason, int tries
 	return err ?: behind;
 }
 
-/* Sends nothing: events stay queued until the export has started. */
+/* Remembers the present counts for --from-now. Events stay queued until the export has started. */
 static void take_baseline(void)
 {
 	int err = export_live(0, IPFIX_ACTIVE, true, REQUEST_TRIES) ?: events_catch_up();
@@ -177,7 +188,7 @@ static int catch_signals(void)
 	return fd;
 }
 
-/* Returns false if a signal came first. */
+/* Sends flows as they end. Returns true at the deadline, or false if a signal came first. */
 static bool export_ended_until(uint64_t deadline_ms, int signals)
 {
 	struct pollfd stop = { .fd = signals, .events = POLLIN };
@@ -201,7 +212,7 @@ static int do_export(char **args)
 
 	if (!args[0] == !options.output)
 		die(STATUS_BAD_INPUT, "give either a collector, as HOST[:PORT], or --output FILE");
-	/* First, since the collector is reached from the caller's namespace. */
+	/* Connect before entering --netns, so that the caller's namespace reaches the collector. */
 	if (args[0])
 		collector_connect(args[0]);
 	else

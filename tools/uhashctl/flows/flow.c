@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Flows, as the kernel sends them. */
+/* Reads flows from the kernel's dumps and events. */
 #include "flows.h"
 
 struct flow parse_flow(const struct nlmsghdr *message)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Flow records as IPFIX messages, by RFC 7011. */
+/* Encodes flow records as IPFIX messages, as RFC 7011 defines them. */
 #include <string.h>
 #include <time.h>
 
@@ -10,9 +10,12 @@
 #define TEMPLATE_SET		2
 #define TEMPLATE_IPV4		256
 #define TEMPLATE_IPV6		257
-/* With the IPv6 and UDP headers, the 1,280 bytes that every path carries. */
+/* With the IPv6 and UDP headers this makes 1,280 bytes, which every IPv6 path carries. */
 #define MAX_MESSAGE		1232
-/* A collector that starts late gets the templates after whichever comes first. */
+/*
+ * The templates are repeated after this many messages or this much time, whichever comes
+ * first, for a collector that starts late.
+ */
 #define TEMPLATE_MESSAGES	32
 #define TEMPLATE_MS		5000
 
@@ -32,7 +35,7 @@ enum element {
 	FLOW_END_MILLISECONDS = 153,
 };
 
-/* What follows the two addresses in a record. */
+/* These fields follow the two addresses in a record. */
 static const struct {
 	uint16_t element, size;
 } fields[] = {
@@ -45,9 +48,9 @@ static struct {
 	uint8_t bytes[MAX_MESSAGE];
 	size_t len;
 	size_t set_start;
-	uint16_t set;		/* the one being filled, or 0 */
+	uint16_t set;		/* the ID of the set that is being filled, or 0 */
 	uint32_t domain;
-	uint32_t records;	/* in all messages, this one too */
+	uint32_t records;	/* the records in all messages so far, including this one */
 	unsigned int messages_to_templates;
 	uint64_t templates_due_ms;
 } out;
@@ -70,7 +73,7 @@ static void put_address(const struct address *address)
 	out.len += address_size(address);
 }
 
-/* Ends the set being filled, and starts this one unless it is 0. */
+/* Ends the set that is being filled, and starts one with the ID @set unless that is 0. */
 static void switch_set(uint16_t set)
 {
 	if (out.set)
@@ -100,7 +103,7 @@ static void put_template(uint16_t id, enum element source, enum element destinat
 
 static void start_message(void)
 {
-	/* The length and the time are filled in at the end. */
+	/* ipfix_flush() fills in the header's length and export time. */
 	put_pair(VERSION, 0);
 	put(0, 4);
 	put(out.records, 4);

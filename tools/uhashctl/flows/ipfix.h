@@ -4,7 +4,7 @@
 
 #include "flows.h"
 
-/* Values of flowEndReason. */
+/* The values of the information element flowEndReason. */
 enum ipfix_reason { IPFIX_IDLE = 1, IPFIX_ACTIVE = 2, IPFIX_FORCED = 4 };
 
 /* ipfix.c */
@@ -12,7 +12,7 @@ void ipfix_start(uint32_t domain);
 void ipfix_add(const struct flow *delta, enum ipfix_reason reason);
 void ipfix_flush(void);
 
-/* collector.c: where the messages go */
+/* collector.c */
 void collector_connect(const char *target);
 void collector_open_file(const char *path);
 /* Returns false if this message, or an earlier one, is known to be lost. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The flows command. */
+/* The command "flows", which lists the flows, follows those that end, or prints the counters. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +10,10 @@
 #include "flows.h"
 
 #define TIME_TEXT_SIZE	40
-/* Lines that come one by one cannot be measured first. Longer IPv6 addresses stick out. */
+/*
+ * --follow cannot measure its lines in advance, so its address columns are as wide as IPv4
+ * needs. Longer IPv6 addresses push the other columns aside.
+ */
 #define FOLLOW_WIDTH	15
 
 static struct {
@@ -155,9 +158,9 @@ static int print_ended(const struct filter *filter)
 
 	if (options.sort || options.top)
 		die(STATUS_BAD_INPUT, "--follow prints flows as they end, so it takes no --sort or --top");
-	/* Whole lines, whenever a signal ends this. */
+	/* Write whole lines, so that a signal never leaves half of one in the output. */
 	setlinebuf(stdout);
-	/* First, since it exits on an error, which would lose the events that wait. */
+	/* Read the counters before listening. A failure exits, which would lose waiting events. */
 	warn_of_trouble(read_counters());
 	events_listen(options.buffer_size);
 	if (!json_output && !options.tsv)

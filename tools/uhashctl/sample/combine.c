@@ -1,5 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The sample commands. Those that take files need no module. */
+/*
+ * Reads and combines samples, for the commands "sample export", "sample merge" and "sample
+ * intersect".
+ *
+ * Each flow has a level, which follows from its hash value. A sample at level L holds the
+ * flows whose level is at least L, which is one flow in 2^L. Hosts that share a seed give a
+ * flow the same level, so their samples can be combined.
+ */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -59,7 +66,10 @@ static struct sample read_sample(const char *path)
 	return sample;
 }
 
-/* Keeps the flows that reach the sample's level and, if there is an @other, are in that too. */
+/*
+ * Drops the flows below the sample's level. If @other is not NULL, drops those that it
+ * lacks too.
+ */
 static void thin_out(struct sample *sample, const struct sample *other)
 {
 	size_t i, kept = 0;
@@ -90,7 +100,11 @@ static void unite(struct sample *sample, const struct sample *other)
 			    SAMPLE_MAX_FLOWS);
 }
 
-/* Samples combine at the highest of their levels. */
+/*
+ * Returns the union or the intersection of the sample files in @paths, or the kernel's
+ * sample if there are none. The result has at least the highest level of any file, because
+ * that file lacks the flows below its level.
+ */
 struct sample combine(char **paths, bool intersect)
 {
 	struct sample other, sample = paths[0] ? read_sample(paths[0]) : read_kernel_sample();
@@ -149,7 +163,7 @@ static int write_combined(char **paths, bool intersect)
 	return STATUS_OK;
 }
 
-/* Also export, which is a merge of no files. */
+/* "sample export" runs this too. It has no operands, so it gets the kernel's sample. */
 static int do_sample_merge(char **args)
 {
 	return write_combined(args, false);

@@ -22,7 +22,10 @@ static double parse_confidence(const char *text)
 	return percent;
 }
 
-/* Chebyshev's bound, solved for the mean, as in the kernel's uhash_sampler_estimate(). */
+/*
+ * The estimate is the number of sampled flows times 2^level. Its bounds come from
+ * Chebyshev's inequality, solved for the mean, as in the kernel's uhash_sampler_estimate().
+ */
 static int do_sample_estimate(char **args)
 {
 	double percent = parse_confidence(options.confidence ?: "95");

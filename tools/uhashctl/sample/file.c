@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The sample file, whose format is in Documentation/sampling.rst. */
+/* Reads and writes sample files, whose format is in Documentation/sampling.rst. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "file.h"
 
-/* Skips blank lines and comments. NULL at the end. */
+/* Returns the next line that is neither blank nor a comment, or NULL at the end. */
 static char *next_record(struct text *text)
 {
 	char *line;
@@ -25,7 +25,7 @@ static char *needed_record(struct text *text)
 	return line;
 }
 
-/* The value in a line "NAME VALUE", or NULL. */
+/* Returns VALUE if @line is "@name VALUE", or else NULL. */
 static const char *setting(char *line, const char *name)
 {
 	const char *value;

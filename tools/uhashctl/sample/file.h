@@ -11,7 +11,7 @@
 
 struct sampled_flow {
 	struct flow_key key;
-	uint8_t level;	/* the highest at which it is kept */
+	uint8_t level;	/* the highest level at which a sample keeps this flow */
 };
 
 struct sample {
@@ -21,7 +21,7 @@ struct sample {
 	size_t count;
 };
 
-/* On failure @text says where and why. */
+/* On failure, returns false and leaves the line number and the error in @text. */
 bool sample_parse(struct text *text, struct sample *sample);
 void sample_write(FILE *file, const struct sample *sample);
 int compare_sampled_flows(const void *a, const void *b);

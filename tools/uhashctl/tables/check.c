@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The check command. */
+/* The command "check", which compares each figure of a table with its limit. */
 #include <inttypes.h>
 #include <string.h>
 
@@ -44,7 +44,7 @@ static void print_verdict(const char *name, const json_t *problems)
 	putchar('\n');
 }
 
-/* The name of this namespace's table of flows. */
+/* Returns the name of the table that holds this network namespace's flows. */
 static const char *own_table(void)
 {
 	static char name[32];
@@ -58,7 +58,10 @@ static const char *own_table(void)
 	return name;
 }
 
-/* As two more figures of the table of flows, each with a limit of 0. */
+/*
+ * Adds the flow table's two signs of trouble to its figures. Each gets a limit of 0, so
+ * that it is checked like any other figure.
+ */
 static void add_trouble(json_t *stats, const json_t *counters)
 {
 	json_object_set(stats, "recently_full", json_object_get(counters, "recently_full"));
@@ -69,7 +72,10 @@ static void add_trouble(json_t *stats, const json_t *counters)
 	warn_of_trouble(counters);
 }
 
-/* The figures of the tables named, or of all, as far as debugfs and the flow table give them. */
+/*
+ * Returns the figures of the tables in @names, or of all tables if @names is empty. Without
+ * debugfs, the flow table can still be checked by its counters.
+ */
 static json_t *gather_figures(char **names)
 {
 	const char *own = own_table();

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reaching the tables' debugfs files, and saying what to do when that fails. */
+/* Reads the tables' debugfs files, and tells the user what to do when that fails. */
 #include <errno.h>
 #include <fcntl.h>
 #include <mntent.h>
@@ -9,7 +9,7 @@
 
 #include "tables.h"
 
-/* Returns a descriptor, or a negative errno. */
+/* Returns a descriptor of the directory where debugfs is mounted, or a negative errno. */
 static int find_mount_point(void)
 {
 	static int fd = -1;
@@ -55,7 +55,7 @@ static bool locked_down(void)
 	FILE *file = fopen("/sys/kernel/security/lockdown", "r");
 	char line[128] = "";
 
-	/* Without securityfs, EPERM is still the way lockdown refuses. */
+	/* Without securityfs there is no way to ask, and lockdown is the likely cause of EPERM. */
 	if (!file)
 		return true;
 	if (!fgets(line, sizeof(line), file))
@@ -82,7 +82,7 @@ void debugfs_die(const char *path, int err)
 	die(STATUS_SYSTEM, "%s in debugfs: %s", path, strerror(err));
 }
 
-/* Returns -1 only if the file is absent although its module is loaded. */
+/* Returns a descriptor, or -1 if the module is loaded but has no such file. Other errors exit. */
 int debugfs_try_open(const char *path, int flags)
 {
 	char *module = must(strndup(path, strcspn(path, "/")));
@@ -94,7 +94,7 @@ int debugfs_try_open(const char *path, int flags)
 	return fd;
 }
 
-/* Reads to the end at once, so that a slow consumer holds nothing up. */
+/* Reads the whole file before anything is printed, so that a slow pipe cannot keep it open. */
 static int read_all(int fd, char **text)
 {
 	size_t len = 0, room = 0;
@@ -111,7 +111,7 @@ static int read_all(int fd, char **text)
 	return 0;
 }
 
-/* The whole file, or NULL if it is absent or went away. */
+/* Returns the file's text, which the caller frees, or NULL if the file is absent or was removed. */
 char *debugfs_try_read(const char *path)
 {
 	int tries = STALE_TRIES, err;
@@ -133,7 +133,7 @@ char *debugfs_try_read(const char *path)
 	return NULL;
 }
 
-/* Cuts the first line off *@text; NULL when none is left. */
+/* Cuts the first line off *@text and returns it, or NULL if none is left. */
 char *next_line(char **text)
 {
 	return *text && **text ? strsep(text, "\n") : NULL;
@@ -149,7 +149,10 @@ static json_t *parse_value(const char *text)
 	return must(json_string(text));
 }
 
-/* Takes over "name: value" lines. Fields that this version does not know are kept. */
+/*
+ * Turns the "name: value" lines of a stats file into an object, and frees @text. Fields
+ * that this version of uhashctl does not know are kept.
+ */
 json_t *parse_stats(char *text)
 {
 	json_t *stats = must(json_object());

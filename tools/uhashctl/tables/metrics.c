@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The metrics command: every figure, in Prometheus's text format. */
+/* The command "metrics", which prints every figure in Prometheus's text format. */
 #include <string.h>
 
 #include "common/counters.h"
@@ -10,11 +10,14 @@ static struct {
 } options;
 
 struct figures {
-	json_t *tables;		/* either may be NULL */
+	json_t *tables;		/* a member that could not be read is NULL */
 	json_t *counters;
 };
 
-/* Fields that only ever grow, or are not in the base units that Prometheus wants. */
+/*
+ * These fields get another name. Prometheus wants "_total" on a figure that only grows, and
+ * base units such as seconds and bytes.
+ */
 static const struct conversion {
 	const char *field, *name;
 	double divisor;
@@ -50,13 +53,16 @@ static void describe(FILE *to, const char *name, const char *text)
 		strcmp(strrchr(name, '_'), "_total") ? "gauge" : "counter");
 }
 
-/* Leaves the labels open. The kernel's names and words hold nothing that needs escaping. */
+/*
+ * Prints a series up to its first label, and the caller adds the closing brace. The
+ * kernel's names and values hold nothing that needs escaping.
+ */
 static void start_series(FILE *to, const char *name, const json_t *stats)
 {
 	fprintf(to, "%s{table=\"%s\"", name, json_string_value(json_object_get(stats, "name")));
 }
 
-/* All series of one name have to stand together. */
+/* Prints @field for all tables, since Prometheus wants the series of one name to be adjacent. */
 static void print_field(FILE *to, const json_t *tables, const char *field)
 {
 	struct conversion how = conversion_of(field);
@@ -143,7 +149,7 @@ static int do_metrics(char **args)
 {
 	struct figures figures = { .counters = try_read_counters() };
 
-	/* With neither, this says what is wrong. */
+	/* If debugfs is missing as well as the counters, all_table_stats() exits and says why. */
 	if (!figures.counters || debugfs_has_tables())
 		figures.tables = all_table_stats();
 	write_output(options.output, 0644, print_figures, &figures);

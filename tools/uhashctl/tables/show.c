@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A table's figures beside the theory's: show and watch. */
+/* The commands "show" and "watch", which print a table's figures beside the predicted ones. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +13,7 @@ static struct {
 	const char *interval, *count;
 } options;
 
+/* Returns whether @field is the prediction or the limit of another field. */
 static bool is_companion(const char *field)
 {
 	const char *suffix = strrchr(field, '_');
@@ -20,7 +21,10 @@ static bool is_companion(const char *field)
 	return suffix && (!strcmp(suffix, "_expected") || !strcmp(suffix, "_limit"));
 }
 
-/* {"value": the first column's name, "count": the second's, "bins": [...]} */
+/*
+ * Returns the table's histogram as an object. Its members "value" and "count" are the
+ * headings of the file's first two columns, and "bins" has an element for each row.
+ */
 static json_t *read_histogram(const char *name)
 {
 	char *path = table_path(name, "histogram"), *text = debugfs_try_read(path);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Finding tables, and the commands that need no more: list, dump and reseed. */
+/* Finds tables and reads their figures. Also has the commands "list", "dump" and "reseed". */
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -23,7 +23,7 @@ char *table_path(const char *name, const char *file)
 	return must(asprintf(&path, "uhash/%s/%s", name, file) < 0 ? NULL : path);
 }
 
-/* The table's figures, headed by its name, or NULL if there is no such table. */
+/* Returns the table's name and figures as an object, or NULL if there is no such table. */
 json_t *table_stats(const char *name)
 {
 	char *path = table_path(name, "stats"), *text = debugfs_try_read(path);
@@ -67,7 +67,7 @@ static int not_hidden(const struct dirent *entry)
 	return entry->d_name[0] != '.';
 }
 
-/* In order of name. A table that goes away meanwhile is left out. */
+/* Returns every table's figures, sorted by name. A table that goes away meanwhile is left out. */
 json_t *all_table_stats(void)
 {
 	int i, count, dir = debugfs_try_open("uhash", O_RDONLY | O_DIRECTORY);
@@ -122,6 +122,7 @@ const struct command cmd_list = {
 	.run = do_list,
 };
 
+/* Exits because a file of the table is absent. @why is the reason, if the table itself exists. */
 static void __noreturn lacks(const char *name, const char *why)
 {
 	if (!table_stats(name))

@@ -5,7 +5,7 @@
 
 #include "common/common.h"
 
-/* debugfs.c; a path is relative to the mount point */
+/* debugfs.c. Each @path is relative to the directory where debugfs is mounted. */
 bool debugfs_has_tables(void);
 char *debugfs_try_read(const char *path);
 int debugfs_try_open(const char *path, int flags);
