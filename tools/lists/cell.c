@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What one cell of a table, or one value of JSON, holds. */
+/* Classifies one cell of a table, or one value of JSON, and joins two cells into an entry. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +23,7 @@ static bool parse_cell_number(struct cell *cell, const char *text)
 	if (!isdigit((unsigned char)*text))
 		return false;
 	cell->number = strtoull(text, &end, 10);
-	/* A spreadsheet may have made it "24.0". */
+	/* A spreadsheet may have saved 24 as "24.0". */
 	if (*end == '.' && end[1] == '0')
 		end += 1 + strspn(end + 1, "0");
 	return ends_cell(end) || strchr(" " PUNCTUATION, *end);
@@ -44,10 +44,10 @@ void cell_classify(struct cell *cell, const char *text)
 	} else if (parse_cell_number(cell, text)) {
 		cell->kind = CELL_NUMBER;
 	} else {
-		/* As in "(192.0.2.9)" and "->192.0.2.9" */
+		/* Skip punctuation, so that "(192.0.2.9)" and "->192.0.2.9" count as broken. */
 		while (*p && *p != ':' && !isalnum((unsigned char)*p))
 			p++;
-		/* A reverse name often starts with its address. */
+		/* A name from reverse DNS often starts with an address, but is just text. */
 		cell->kind = resembles_address(p) && !is_host_name(p) ? CELL_BROKEN : CELL_TEXT;
 	}
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The ways to write one entry: an address with or without a port, a prefix, or a range. */
+/* Parses the ways to write one entry: an address with or without a port, a prefix, or a range. */
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -17,7 +17,7 @@ static bool is_digit(char c)
 
 const char *skip_blanks(const char *text)
 {
-	/* The last two are the no-break space of the code pages, and the end of a DOS file. */
+	/* 0xa0 is the no-break space of the code pages, and 0x1a ends a DOS file. */
 	while (*text == ' ' || *text == '\xa0' || *text == '\x1a')
 		text++;
 	return text;
@@ -43,7 +43,7 @@ static bool ends_entry(const char *text)
 	       (text[0] == '/' && text[1] == '/');
 }
 
-/* Saturates. */
+/* A number that is too large stops growing above UINT32_MAX, so it cannot wrap to a valid one. */
 static uint64_t scan_number(const char **text)
 {
 	uint64_t value = 0;
@@ -53,7 +53,10 @@ static uint64_t scan_number(const char **text)
 	return value;
 }
 
-/* Leading zeros are padding only if every octet has three digits. "192.0.2.*" is a prefix. */
+/*
+ * A leading zero is accepted only as padding, which means that every octet has three
+ * digits. Stars in the last octets, as in "192.0.2.*", make a prefix.
+ */
 static const char *scan_ipv4(const char **text, struct entry *entry)
 {
 	const char *p = *text;
@@ -125,7 +128,7 @@ static const char *scan_address(const char **text, struct entry *entry)
 	return *p == ':' ? scan_ipv6(text, entry) : *p == '.' ? scan_ipv4(text, entry) : NO_ADDRESS;
 }
 
-/* Returns what follows @word and any blanks, if @text starts with it. */
+/* If @text starts with @word, returns what follows it and any blanks. Otherwise returns NULL. */
 static const char *after(const char *text, const char *word)
 {
 	return strncasecmp(text, word, strlen(word)) ? NULL : skip_blanks(text + strlen(word));
@@ -149,7 +152,7 @@ static const char *scan_length(const char **text, const char *p, struct entry *e
 	return entry_set_length(entry, length);
 }
 
-/* After a blank, a slash starts a path unless a possible length or a mask follows. */
+/* Returns whether @text, which follows " /", is a length or a netmask rather than a path. */
 static bool is_length(const char *text)
 {
 	const char *end = text;
@@ -177,7 +180,7 @@ static const char *scan_last_octet(const char **text, const char *p, struct entr
 	return entry_set_last_octet(entry, octet);
 }
 
-/* Whatever makes a bare address a prefix or a range. Anything else is left in *@text. */
+/* Parses what makes a bare address a prefix or a range. Any other text is left in *@text. */
 static const char *scan_extent(const char **text, struct entry *entry)
 {
 	const char *p = skip_blanks(*text), *next;
@@ -200,7 +203,7 @@ static const char *scan_extent(const char **text, struct entry *entry)
 		return scan_last(text, next, entry);
 	if (next && joined && dash_size(p) && is_digit(*next))
 		return scan_last_octet(text, next, entry);
-	/* As in "192.0.2.0 - 3.255" */
+	/* Refuse a shortened range such as "192.0.2.0 - 3.255", rather than take its start. */
 	if (next && is_digit(*next) && next[strspn(next, DIGITS)] == '.' && next[-1] == ' ' &&
 	    address_starts_prefix(&entry->first, 24))
 		return "is a range with a bad end";
@@ -243,14 +246,17 @@ bool resembles_address(const char *text)
 
 	for (i = 0; i < len; i++)
 		colons += text[i] == ':';
-	/* A time has two colons, and a MAC address five. */
+	/* Over five colons mean IPv6, since a time has two and a MAC address has five. */
 	if (colons > 5)
 		return len <= 39;
 	if (memmem(text, len, "::", 2))
 		return !isalpha((unsigned char)text[len]) || (len > 4 && *text != ':');
 	for (i = 0; i < 4; i++) {
 		len = strspn(p, DIGITS);
-		/* A date or a price has fewer parts, and most versions have a longer one. */
+		/*
+		 * A date or a price has fewer parts, and most version numbers have a longer
+		 * part.
+		 */
 		if (i < 3 && (!len || len > 3 || p[len] != '.'))
 			return false;
 		p += len + 1;

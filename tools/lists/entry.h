@@ -1,41 +1,50 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * An entry is an address, a prefix or a range as a list writes it.
+ *
+ * Each function here that returns an error returns NULL on success. Otherwise it returns a
+ * phrase such as "has a bad prefix length", which a message puts after the faulty text.
+ */
 #ifndef LISTS_ENTRY_H
 #define LISTS_ENTRY_H
 
 #include "lib/address.h"
 
-/* The addresses that an address, a prefix or a range stands for. */
+/* An entry stands for all addresses from @first to @last. */
 struct entry {
 	struct address first, last;
-	bool bare;		/* written as one address, so something else may complete it */
+	bool bare;		/* a lone address, which a length or a last address may complete */
 	bool range;
-	bool padded;		/* every octet has three digits */
-	bool maybe_octal;	/* padded, and would be another address in octal */
-	bool decimal;		/* padded, and cannot be octal */
+	bool padded;		/* every octet has three digits, as in 192.000.002.001 */
+	bool maybe_octal;	/* it is padded, and would be another address if read as octal */
+	bool decimal;		/* a padded octet has an 8 or a 9, so it cannot be octal */
 };
 
-/* Whatever here returns a string returns NULL, or a phrase to follow the faulty text. */
+/* entry.c */
 
-/* Takes the entry that *@text starts with, and leaves *@text just after it. */
+/* Parses the entry that *@text starts with, and leaves *@text just after it. */
 const char *scan_entry(const char **text, struct entry *entry);
-/* Allows only blanks around it. */
+/* Parses @text, which must be one entry with nothing but blanks around it. */
 const char *parse_entry(const char *text, struct entry *entry);
-/* Whether @text starts with something that was meant for an address, valid or not. */
+/* Returns whether @text starts with something that was meant as an address, valid or not. */
 bool resembles_address(const char *text);
-/* Finds one even inside a word, as in "-192.0.2.9" or "(192.0.2.9)". */
+/* Returns whether @text has a valid address anywhere, even as in "-192.0.2.9" or "(192.0.2.9)". */
 bool mentions_address(const char *text);
 const char *skip_blanks(const char *text);
-/* The number of bytes in the dash at @text, which may be a typographic one; or 0. */
+/* Returns the number of bytes in the ASCII or typographic dash at @text, or 0 if there is none. */
 int dash_size(const char *text);
 
-/* These complete a bare entry. */
+/* range.c. Each entry_set_*() completes a bare entry, making it a prefix or a range. */
 const char *entry_set_length(struct entry *entry, uint64_t length);
 const char *entry_set_mask(struct entry *entry, const struct address *mask);
 const char *entry_set_last(struct entry *entry, const struct entry *last);
 const char *entry_set_last_octet(struct entry *entry, uint64_t octet);
 const char *entry_set_count(struct entry *entry, uint64_t count);
 
-/* Takes the first prefix off @entry. Returns whether anything is left. */
+/*
+ * Removes from the start of @entry the largest prefix that fits, and stores it in @prefix.
+ * Returns whether any addresses are left.
+ */
 bool entry_take_prefix(struct entry *entry, struct prefix *prefix);
 
 static inline unsigned int address_bits(const struct address *address)
@@ -43,13 +52,13 @@ static inline unsigned int address_bits(const struct address *address)
 	return address->version == 6 ? 128 : 32;
 }
 
-/* Whether @address is the first of a prefix of this length. */
+/* Returns whether @address is the first address of a prefix of @length bits. */
 bool address_starts_prefix(const struct address *address, uint64_t length);
-/* Sets every bit after the first @length to @bit. */
+/* Returns @address with every bit after the first @length set to @bit. */
 struct address address_fill(struct address address, unsigned int length, bool bit);
-/* Returns false if that passes the last address. */
+/* Adds @count to @address. Returns false if the sum overflows. */
 bool address_add(struct address *address, uint64_t count);
-/* Negative if it is no netmask. */
+/* Returns the number of ones in @mask, or -1 if it is not ones followed by zeros. */
 int mask_length(const struct address *mask);
 
 #endif /* LISTS_ENTRY_H */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Names the files that are given for a list by mistake. */
+/* Recognises files that are given as a list by mistake, so that the error can say what they are. */
 #include <fnmatch.h>
 #include <string.h>
 

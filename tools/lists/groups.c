@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Chooses among the sets or fields of one file. Two may well be an allowlist and
- * a blocklist, so they go together unasked only as the IPv4 and IPv6 halves of one.
+ * Chooses among the sets or fields of one file. Two of them may well be an allowlist and a
+ * blocklist. So unless the user names them, two are loaded together only if one holds IPv4
+ * addresses and the other IPv6.
  */
 #include <fnmatch.h>
 #include <stdlib.h>
@@ -128,7 +129,10 @@ static bool choose_plain(struct reader *reader, struct groups *groups, const cha
 			passive = passive ?: group;
 		if (!group->line || group->passive)
 			continue;
-		/* JSON has fields of all sorts, so there the names must tell the halves. */
+		/*
+		 * JSON has fields of all sorts, so two go together only if a name has a '6'
+		 * in it.
+		 */
 		if ((ipv4 && group->ipv4) || (ipv6 && group->ipv6) ||
 		    (fields && other && !strchr(other->name, '6') && !strchr(group->name, '6')))
 			return reader_fail(reader, group->line,

@@ -8,39 +8,49 @@
 
 #define MAX_GROUPS	65536
 
-/* A named part of a file that holds addresses: a set, or a field of JSON. */
+/*
+ * A group is a named part of a file that holds addresses: a set of ipset or nftables, or a
+ * field of JSON. The first reading finds the groups, and the second loads the chosen ones.
+ */
 struct group {
 	char *name;
-	unsigned long line;	/* of its first address */
+	unsigned long line;	/* the line of its first address, or 0 if it has none */
 	bool ipv4, ipv6;
-	bool passive;		/* loaded only if asked for, or through another group */
+	bool passive;		/* loaded only if the user names it, or a chosen group uses it */
 	bool chosen;
-	const char *doubt;	/* why it is not loaded unless asked for */
-	const char *fault;	/* why it cannot be loaded at all */
-	bool paired;		/* ipset has a comma and something else after each address */
-	unsigned int length;	/* of every entry, if ipset's "netmask" sets it */
-	/* How many more times than not a number beside an address could be its length */
-	long lengths;		/* if it is called something like one */
-	long maybe_lengths;	/* if its name says nothing */
+	const char *doubt;	/* if set, why the group is refused unless the user names it */
+	const char *fault;	/* if set, why the group is refused even then */
+	/* Each ipset member is followed by a comma and a port or the like. */
+	bool paired;
+	unsigned int length;	/* the prefix length that ipset's "netmask" gives every entry */
+	/*
+	 * In JSON, a number beside an address may be its prefix length. These scores gain
+	 * one for each number that could be, and lose one for each that could not.
+	 */
+	long lengths;		/* for numbers with a name such as "length" */
+	long maybe_lengths;	/* for numbers whose name gives no hint */
 };
 
-/* Starts as zeroes. */
+/* The groups of one file. It starts zeroed. */
 struct groups {
-	struct group *all;	/* moves when one is added */
+	struct group *all;	/* adding a group may move this array */
 	size_t count, room;
 	json_t *index;
 };
 
-/* Both return NULL on failure; the second has then failed @reader. */
+/*
+ * group_find() returns NULL if there is no such group. group_get() then creates it, and
+ * returns NULL only after it has recorded an error in @reader.
+ */
 struct group *group_find(const struct groups *groups, const char *name);
 struct group *group_get(struct reader *reader, struct groups *groups, const char *name);
 /* Notes that the group has the address @text, which need not be valid. */
 void group_note(struct group *group, const char *text, unsigned long line);
-/* Whether the @len bytes of @pattern match all of @name, or its end after a dot. */
+/* Returns whether the glob in the @len bytes of @pattern matches @name, or its end after a dot. */
 bool name_matches(const char *pattern, size_t len, const char *name);
 /*
- * Chooses those that @patterns names, or without it all that plainly belong
- * together. @kind is "set" or "field", as the option is called.
+ * Marks as chosen the groups that @patterns names. If @patterns is NULL, chooses those that
+ * plainly belong together, or fails. @kind is "set" or "field", for the messages.
  */
 bool groups_choose(struct reader *reader, struct groups *groups, const char *kind,
 		   const char *patterns);

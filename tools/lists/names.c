@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The words that headings, fields and sets are named with. */
+/* Guesses what a column, a field or a set holds from the words in its name. */
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -9,7 +9,7 @@
 
 #define MAX_WORD	16
 
-/* Each word has a blank on either side. */
+/* Each word has a blank on either side, so that strstr() finds only whole words. */
 static const struct {
 	unsigned int hints;
 	const char *words;
@@ -56,7 +56,7 @@ static unsigned int find_word(const char *word, size_t len)
 	return hints;
 }
 
-/* Also knows plurals, and "ip" joined to either end. */
+/* Looks @word up as it is, as a plural, and without an "ip" at either end, as in "srcip". */
 static unsigned int word_hints(const char *word, size_t len)
 {
 	unsigned int hints = find_word(word, len);
@@ -96,10 +96,10 @@ unsigned int name_hints(const char *name)
 		hints |= word_hints(name, len);
 		name += len ?: 1;
 	}
-	/* "prefix_count" and "maxLength" */
+	/* Names such as "prefix_count" and "maxLength" do not mean the entry's prefix length. */
 	if (hints & HINT_NUMBER)
 		hints &= ~(HINT_LENGTH | HINT_SIZE);
-	/* "first_seen" and "source_start" */
+	/* Names such as "first_seen" and "source_start" do not mean the ends of a range. */
 	if (hints & HINT_PEER)
 		hints &= ~(HINT_START | HINT_END);
 	return hints;

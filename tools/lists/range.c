@@ -21,7 +21,7 @@ struct address address_fill(struct address address, unsigned int length, bool bi
 	return address;
 }
 
-/* The shortest prefix length at which @address is the first. */
+/* Returns the length of the shortest prefix that starts at @address. */
 static unsigned int shortest_length(const struct address *address)
 {
 	unsigned int i = address_bits(address) / 8;
@@ -75,7 +75,7 @@ const char *entry_set_mask(struct entry *entry, const struct address *mask)
 
 	if (length < 0 || mask->version != entry->first.version)
 		return "has a netmask that is not ones followed by zeros";
-	/* As a wildcard mask it would mean one address, and as a netmask all. */
+	/* 0.0.0.0 is ambiguous: it means one address as a wildcard mask, and all as a netmask. */
 	if (!length && shortest_length(&entry->first))
 		return "has a netmask of all zeros";
 	return entry_set_length(entry, length);
@@ -96,7 +96,7 @@ const char *entry_set_last(struct entry *entry, const struct entry *last)
 	entry->last = last->first;
 	entry->bare = false;
 	entry->range = true;
-	/* Nothing that knows ranges reads octal. */
+	/* The programs that write ranges never mean octal by their padding. */
 	entry->maybe_octal = false;
 	entry->decimal |= last->decimal;
 	return NULL;

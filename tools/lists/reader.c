@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Gathers entries and problems, from one file after another. */
+/* The library's public functions, and the recording of entries and errors for all formats. */
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +7,7 @@
 #include "reader.h"
 #include "input/source.h"
 
-/* So many invalid entries are a few, however short the list. */
+/* Up to this many invalid entries may be skipped even if they outnumber the valid ones. */
 #define FEW	10
 
 bool reader_fail(struct reader *reader, unsigned long line, const char *format, ...)
@@ -124,7 +124,10 @@ bool reader_rewind(struct reader *reader)
 	return !problem || reader_fail(reader, 0, "%s", problem);
 }
 
-/* A file that is mostly invalid is no list with a few bad lines, unless the user says so. */
+/*
+ * A file that is mostly invalid is probably no list at all, so it is refused even when
+ * invalid entries are to be skipped. Naming a column or a field overrides that guess.
+ */
 static bool check_skipped(struct reader *reader)
 {
 	const struct list_options *options = reader->options;

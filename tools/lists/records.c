@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Two formats with a fixed record on each line: RIR delegations, and P2P's labelled ranges. */
+/*
+ * Reads two formats with one fixed record on each line. The delegation files of the
+ * regional Internet registries (RIRs) have "registry|country|type|start|value|date", and
+ * P2P lists have "label:first-last".
+ */
 #include <string.h>
 
 #include "reader.h"
@@ -41,7 +45,7 @@ bool is_delegation(const char *line)
 		(strlen(fields[DATE]) == 8 && is_digits(fields[DATE])));
 }
 
-/* The value is a number of addresses in IPv4, but a prefix length in IPv6. */
+/* The field VALUE is a number of addresses for IPv4, but a prefix length for IPv6. */
 static const char *parse_delegation(const struct delegation *record, struct entry *entry)
 {
 	const char *const *fields = record->fields;
@@ -69,7 +73,10 @@ static bool add_delegation(struct reader *reader, const char *line)
 	if (split_delegation(line, &record)) {
 		const char **fields = record.fields;
 
-		/* The version line starts with a number, and has the serial number for a type. */
+		/*
+		 * Skip AS numbers, summaries and the version line. That line starts with a
+		 * digit, and has its serial number where the others have their type.
+		 */
 		if (!strcmp(fields[TYPE], "asn") || !strcmp(fields[DATE], "summary") ||
 		    (*line >= '0' && *line <= '9' && is_digits(fields[TYPE])))
 			return true;
@@ -94,7 +101,7 @@ bool read_delegations(struct reader *reader)
 	return read_lines(reader, add_delegation);
 }
 
-/* The label may hold anything, colons too, so the format has only IPv4. */
+/* The label may hold colons, so the range follows the last colon and can only be IPv4. */
 bool is_labelled_range(const char *line)
 {
 	const char *colon = strrchr(line, ':');
@@ -108,7 +115,7 @@ static bool add_labelled_range(struct reader *reader, const char *line)
 	const char *colon = strrchr(line, ':');
 	struct entry entry;
 
-	/* Only '#' starts a comment that could not be a label. */
+	/* A label may start with ';' or "//", so only '#' always starts a comment. */
 	if (*line == '#' || (is_comment(line) && !is_labelled_range(line)))
 		return true;
 	return reader_add_text(reader, reader->text.line_number,

@@ -22,7 +22,7 @@ bool is_comment(const char *line)
 
 	if (isdigit((unsigned char)*p))
 		return false;
-	/* Excel's note of the separator */
+	/* Excel may name its separator in a line such as "sep=;". */
 	if (!strncasecmp(p, "sep=", 4) && strlen(p) <= 5)
 		return true;
 	/* Spreadsheets quote a comment that has a comma, and save empty rows as commas. */
@@ -62,7 +62,10 @@ static bool separates(const struct row *row, const char *p)
 	return *p == row->separator;
 }
 
-/* The quote that closes a cell, if it is on this line. *@stray says whether others come first. */
+/*
+ * Returns the quote that closes a cell, or NULL if it is not on this line. Sets *@stray if
+ * a quote was passed that is neither doubled nor at the end of a cell.
+ */
 static const char *closing_quote(const struct row *row, const char *p, char quote, bool first_line,
 				 bool *stray)
 {
@@ -90,7 +93,7 @@ static bool store(struct row *row, const char *text, size_t len)
 	return true;
 }
 
-/* Returns what follows the cell. */
+/* Stores a quoted cell that goes on over further lines, and returns the text after it. */
 static const char *take_lines(struct row *row, const char *p)
 {
 	const char *end = NULL;
@@ -114,7 +117,7 @@ static const char *take_lines(struct row *row, const char *p)
 	return end + 1;
 }
 
-/* Returns what follows the cell, or NULL if it is not quoted. */
+/* Stores the quoted cell at @p and returns the text after it, or NULL if the cell is not quoted. */
 static const char *take_quoted(struct row *row, const char *p)
 {
 	const char *end;
@@ -137,7 +140,10 @@ static const char *take_plain(struct row *row, const char *p, bool after_entry)
 	const char *end = p;
 	struct entry entry;
 
-	/* An entry may have blanks in it, and a bad one must not be cut down to a good one. */
+	/*
+	 * An entry may have blanks in it. Keep an invalid one whole, or its first word
+	 * might pass for a valid entry.
+	 */
 	if (row->separator == BLANKS && scan_entry(&end, &entry) && resembles_address(p))
 		end += strcspn(p, PUNCTUATION);
 	for (; *end && !separates(row, end); end++)
@@ -147,7 +153,10 @@ static const char *take_plain(struct row *row, const char *p, bool after_entry)
 	return *end == '#' ? "" : end;
 }
 
-/* "192.0.2.0 ; 192.0.2.255" and "192.0.2.0 ; 24" are more than an address and a comment. */
+/*
+ * Returns whether the text after " ; " is a cell rather than a comment. It is if it is an
+ * address or a number, as in "192.0.2.0 ; 192.0.2.255" and "192.0.2.0 ; 24".
+ */
 static bool is_value(const char *p)
 {
 	const char *end = p + strspn(p, "/0123456789");
@@ -170,7 +179,7 @@ bool is_remark(const char *rest)
 	return !*p || starts_comment(p) || (p > rest && *p == ';' && !is_value(skip_blanks(p + 1)));
 }
 
-/* Goes from the end of a cell to the start of the next. NULL if there is none. */
+/* Given the end of a cell, returns the start of the next one, or NULL if the row ends. */
 static const char *next_cell(struct row *row, const char *p, bool after_entry, bool spaced)
 {
 	bool semicolon = false;
@@ -194,7 +203,7 @@ static const char *next_cell(struct row *row, const char *p, bool after_entry, b
 		return NULL;
 	if (semicolon && row->separator == BLANKS && row->cells[row->count - 1].kind == CELL_TEXT)
 		return NULL;
-	/* In a table, "#12" is more likely a cell. */
+	/* Between real separators, "#12" is more likely a cell, and only "# 12" a comment. */
 	return starts_comment(p) && (row->separator == BLANKS || p[1] == ' ') ? NULL : p;
 }
 
@@ -240,7 +249,7 @@ void row_split(struct row *row, const char *line, char separator)
 		after_entry |= cell->kind == CELL_ENTRY;
 		p = next_cell(row, end, after_entry, spaced);
 
-		/* The dash of "192.0.2.0 - 255" is no cell. */
+		/* The dash in "192.0.2.0 - 255" becomes the next cell's sign, not a cell. */
 		dash = p && separator == BLANKS && cell->kind == CELL_ENTRY && dash_size(p) &&
 		       p[dash_size(p)] == ' ' &&
 		       isdigit((unsigned char)*skip_blanks(p + dash_size(p)));

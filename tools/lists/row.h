@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The rows of a table, and the cells that they are split into. */
 #ifndef LISTS_ROW_H
 #define LISTS_ROW_H
 
@@ -6,7 +7,7 @@
 #include "entry.h"
 
 #define PUNCTUATION	"\t,;|"
-/* As a separator: any run of blanks and punctuation. */
+/* This separator stands for any run of blanks and PUNCTUATION. */
 #define BLANKS		' '
 
 enum cell_kind {
@@ -14,7 +15,7 @@ enum cell_kind {
 	CELL_TEXT,
 	CELL_NUMBER,
 	CELL_ENTRY,
-	CELL_BROKEN,		/* much like an entry, but none */
+	CELL_BROKEN,		/* it looks like an entry, but is not a valid one */
 };
 
 struct cell {
@@ -22,7 +23,7 @@ struct cell {
 	const char *text;
 	struct entry entry;
 	uint64_t number;
-	char sign;		/* '/' or '-' if the number comes after one */
+	char sign;		/* '/' or '-' if that precedes the number, or else 0 */
 };
 
 static inline bool cell_is_address(const struct cell *cell)
@@ -32,7 +33,7 @@ static inline bool cell_is_address(const struct cell *cell)
 
 void cell_classify(struct cell *cell, const char *text);
 
-/* How a second cell completes an address. The values are as in --column. */
+/* How a second cell completes an address. Each value is the character that --column uses. */
 enum join {
 	JOIN_NONE,
 	JOIN_LAST = '-',
@@ -42,19 +43,19 @@ enum join {
 
 #define JOINS	"-/+"
 
-/* Returns NULL, or a phrase that says what is wrong. */
+/* Completes @entry with @cell. Returns NULL, or a phrase that says what is wrong. */
 const char *cell_join(struct entry *entry, enum join join, const struct cell *cell);
 
-/* Start with zeroes, and free @cells. */
+/* A row starts zeroed and can be reused for each line. Its owner frees @cells. */
 struct row {
 	struct cell *cells;
 	size_t count;
 	char separator;
-	/* Where a quoted cell finds more lines. Without it, an unclosed quote is just a quote. */
+	/* A quoted cell reads its further lines from here. If NULL, an unclosed quote is text. */
 	struct text *more;
 	bool semicolon_cells;	/* " ; " separates cells, rather than starting a comment */
-	bool spanned;		/* some cell has had several lines */
-	bool unclosed;		/* some quote has not been closed as it should */
+	bool spanned;		/* a quoted cell has spanned several lines, in any row so far */
+	bool unclosed;		/* a quoted cell was not properly closed, in any row so far */
 	bool no_memory;
 
 	/* private to row.c */
@@ -62,15 +63,21 @@ struct row {
 	char store[2 * TEXT_MAX_LINE + 2];
 };
 
-/* The cells hold copies. @line is lost if it is @row->more's. */
+/*
+ * Splits @line into cells, which hold copies of its text. If @line came from @row->more, a
+ * cell that spans several lines overwrites it.
+ */
 void row_split(struct row *row, const char *line, char separator);
-/* The first cell that is an entry, or NULL. */
+/* Returns the first cell that is a valid entry, or NULL. */
 const struct cell *row_entry(const struct row *row);
-/* If @line starts with an entry: the separator after it, or '\n' if there is none. Else 0. */
+/*
+ * Returns the separator after the entry that starts @line, or '\n' if only a comment or
+ * nothing follows the entry. Returns 0 if the line does not start with an entry.
+ */
 char leading_separator(const char *line);
-/* Whether @rest, which follows an entry, is nothing or a comment. */
+/* Returns whether @rest, the text after an entry, is empty or a comment. */
 bool is_remark(const char *rest);
-/* Whether the line is empty, a comment, or a rule of dashes. */
+/* Returns whether @line is empty, a comment, or a horizontal rule such as "-----". */
 bool is_comment(const char *line);
 
 #endif /* LISTS_ROW_H */

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The first reading of a file, which finds its format and a table's separator.
- * It keeps the entries while each line is just one, so a plain list is read once.
+ * Reads a file for the first time, to find its format and, for a table, its separator.
+ *
+ * A plain list has one entry on each line and nothing else. Entries are added for as long
+ * as the file looks plain, so such a list is read only once.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -9,19 +11,21 @@
 #include "reader.h"
 #include "row.h"
 
-/* In the order in which they win a tie. */
+/* Each line votes for the separators that reveal an entry in it. The earlier one wins a tie. */
 static const char separators[] = PUNCTUATION " ";
 #define NR_SEPARATORS	(sizeof(separators) - 1)
 
 struct shape {
 	bool (*format)(struct reader *reader);
-	bool plain, semicolons, indented;
-	unsigned long lines;	/* other than comments */
+	bool plain;		/* every line so far has been one entry, or a comment */
+	bool semicolons;	/* some line has had a semicolon */
+	bool indented;		/* some row has started with a semicolon */
+	unsigned long lines;	/* lines that are not comments */
 	unsigned long leading;	/* lines that start with an entry */
-	unsigned long tabbed;	/* those of them after a tab, which may be an empty cell */
-	unsigned long later;	/* lines with one in a later cell */
+	unsigned long tabbed;	/* lines with a tab before that entry: maybe an empty cell */
+	unsigned long later;	/* lines with an entry in a later cell */
 	unsigned long labelled;
-	unsigned long barren;	/* lines since the last with an entry */
+	unsigned long barren;	/* lines since the last one that had an entry */
 	unsigned long votes[NR_SEPARATORS];
 	struct row row;
 };
@@ -33,7 +37,7 @@ static bool is_plain(const char *line, struct entry *entry)
 	return is_remark(line);
 }
 
-/* The formats that announce themselves before their first entry. */
+/* Recognises the formats that a line gives away before any line has had an entry in a cell. */
 static void find_format(struct shape *shape, const char *line)
 {
 	if (!shape->lines && is_json(line))
@@ -46,7 +50,7 @@ static void find_format(struct shape *shape, const char *line)
 		shape->format = read_delegations;
 }
 
-/* Returns whether the line has an entry. */
+/* Counts the line's votes for separators, and returns whether it has an entry. */
 static bool vote(struct shape *shape, const char *line)
 {
 	char separator = leading_separator(line);
@@ -60,7 +64,7 @@ static bool vote(struct shape *shape, const char *line)
 		return true;
 	}
 	for (i = 0; i < NR_SEPARATORS; i++) {
-		/* Blanks would also find the addresses in notes. */
+		/* Try blanks only as a last resort, since they also find addresses in notes. */
 		if (separators[i] == BLANKS ? found : !strchr(line, separators[i]))
 			continue;
 		if (separators[i] == BLANKS && is_labelled_range(line)) {
@@ -77,7 +81,10 @@ static bool vote(struct shape *shape, const char *line)
 	return found;
 }
 
-/* Below a heading with semicolons, a row starts with one if its first cell is empty. */
+/*
+ * A line that starts with ';' is usually a comment. Below a heading with semicolons, it may
+ * instead be a row whose first cell is empty.
+ */
 static void note_comment(struct shape *shape, const char *line)
 {
 	if (*line != ';' || !shape->semicolons || shape->indented)
@@ -117,7 +124,10 @@ static bool look_at(struct reader *reader, struct shape *shape, const char *line
 	shape->tabbed += *reader->text.line == '\t' && leading_separator(line);
 	if (shape->leading + shape->later + shape->labelled > LIST_MAX_ENTRIES)
 		return reader_too_many(reader, number);
-	/* No cell has so many lines, so one of them will be refused. */
+	/*
+	 * Stop after more lines without an entry than a quoted cell can span. One of them
+	 * is sure to be refused, unless invalid entries are skipped.
+	 */
 	return shape->barren <= TEXT_MAX_LINE || reader->options->skip;
 }
 
@@ -140,7 +150,7 @@ static bool read_shape(struct reader *reader, struct shape *shape)
 	for (i = 1; i < NR_SEPARATORS; i++)
 		if (shape->votes[i] > shape->votes[best])
 			best = i;
-	/* An address in a title is no reason to split at blanks. */
+	/* If blanks revealed addresses only in a few lines such as titles, do not split at them. */
 	if (!shape->votes[best] || (separators[best] == BLANKS && shape->later <= shape->leading &&
 				    shape->votes[best] == shape->later))
 		return read_table(reader, ',', true);

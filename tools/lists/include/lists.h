@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Blocklists, read from files as they are published; see Documentation/lists.rst.
- * Nothing in this directory prints or exits.
+ * Reads blocklists from files as they are published; Documentation/lists.rst has the
+ * formats. This is the library's only public header. Nothing in the library prints or
+ * exits.
  */
 #ifndef LISTS_H
 #define LISTS_H
@@ -10,7 +11,7 @@
 
 #include "lib/address.h"
 
-/* The kernel's limit. */
+/* A list holds at most this many prefixes, counted before repeats are dropped. */
 #define LIST_MAX_ENTRIES	(1U << 23)
 
 struct list_entry {
@@ -20,15 +21,15 @@ struct list_entry {
 };
 
 /*
- * Starts as zeroes. Every entry blocks: an exception holds only within its own
- * set, so the reader has already cut it out of that set's prefixes.
+ * A list starts zeroed. Every entry is to be blocked: an exception in a file holds only
+ * within its own set, so the reader has already cut it out of that set's prefixes.
  */
 struct list {
 	struct list_entry *entries;
 	size_t count;
 	const char **files;
 	size_t nr_files;
-	unsigned long skipped;	/* invalid entries, in all files */
+	unsigned long skipped;	/* the invalid entries left out, in all files */
 
 	/* private */
 	size_t room, files_room;
@@ -36,21 +37,26 @@ struct list {
 
 struct list_problem {
 	const char *file;
-	unsigned long line;	/* 0 if it is with the whole file */
+	unsigned long line;	/* 0 if the problem concerns the whole file */
 	char text[512];
 };
 
+/*
+ * These say what to take from a file. With all of them NULL, the reader works that out. If
+ * only one of @column and @field is set, it serves for both tables and JSON.
+ */
 struct list_options {
-	const char *column;	/* for a table; @field stands in for it, and it for @field */
-	const char *field;	/* for JSON */
-	const char *set;	/* for ipset and nftables */
-	/* If set, an invalid entry is passed to this and left out, rather than refused. */
+	const char *column;	/* the columns of a table */
+	const char *field;	/* the fields of JSON */
+	const char *set;	/* the sets of ipset or nftables */
+	/* If this is set, an invalid entry is passed to it and left out, and reading goes on. */
 	void (*skip)(const struct list *list, const struct list_problem *problem);
 };
 
 /*
- * Adds the entries of @file, which may be a pipe and may have none. @name must
- * outlive the list. On failure no entry is added, and @problem says why.
+ * Adds the entries of @file to @list. The file may be a pipe, and may have no entries.
+ * @name must outlive the list. On failure, adds nothing, fills in @problem and returns
+ * false.
  */
 bool list_read(struct list *list, FILE *file, const char *name,
 	       const struct list_options *options, struct list_problem *problem);

@@ -12,17 +12,20 @@
 #include "source.h"
 #include "unpack.h"
 
-/* What comes from a pipe is copied, as sort(1) does: so much to memory, the rest to a file. */
+/*
+ * Input that cannot seek is copied as it is read. The first HEAD_SIZE bytes, the head, stay
+ * in memory. The rest, the tail, goes to an unnamed temporary file.
+ */
 #define HEAD_SIZE	(1 << 20)
 
 struct source {
 	FILE *file;
-	off_t start;		/* negative unless the file can seek */
+	off_t start;		/* the file's first offset, or negative if it cannot seek */
 	uint64_t at;
 	uint64_t copied;
 	unsigned char *head;
 	int tail;
-	int copy_error;		/* which matters only to a second reading */
+	int copy_error;		/* why copying failed; it is reported only by a rewind */
 	bool ended;
 	bool unpacked;
 	struct unpacker *unpacker;
@@ -59,7 +62,7 @@ void source_close(struct source *source)
 
 static int open_tail(void)
 {
-	/* /tmp is often memory. */
+	/* Prefer /var/tmp, since /tmp is often held in memory. */
 	const char *const directories[] = { getenv("TMPDIR") ?: "/var/tmp", "/var/tmp", "/tmp" };
 	int fd = -1;
 	size_t i;
@@ -69,7 +72,10 @@ static int open_tail(void)
 	return fd >= 0 ? fd : memfd_create("list", MFD_CLOEXEC);
 }
 
-/* Only the last block is short, so none straddles the head and the tail. Returns -errno. */
+/*
+ * Appends the buffer to the copy, and returns 0 or a negative errno. Only the last block is
+ * short, so no block straddles the head and the tail.
+ */
 static int copy_block(struct source *source, size_t size)
 {
 	ssize_t written;
@@ -85,7 +91,7 @@ static int copy_block(struct source *source, size_t size)
 		source->tail = open_tail();
 	if (source->tail < 0)
 		return -errno;
-	/* The file may be memory after all. */
+	/* The temporary file may be on a tmpfs, so check that memory is left. */
 	if (source->at % HEAD_SIZE == 0 && memory_is_short(HEAD_SIZE))
 		return -ENOMEM;
 	written = write(source->tail, source->buffer, size);

@@ -4,15 +4,15 @@
 
 #include <stdio.h>
 
-/* A file's bytes, decompressed. It can be read again even if the file is a pipe. */
+/* A source yields a file's bytes, decompressed. It can be rewound even if the file is a pipe. */
 struct source;
 
-/* NULL if out of memory. Closing leaves @file open. */
+/* source_open() returns NULL if memory is short. source_close() leaves @file open. */
 struct source *source_open(FILE *file);
 void source_close(struct source *source);
-/* Short only at the end, or when it sets *@problem. */
+/* Returns the number of bytes read, which is below @size only at the end or if *@problem is set. */
 size_t source_read(struct source *source, void *data, size_t size, const char **problem);
-/* Returns NULL, or what went wrong. */
+/* Returns NULL on success, or else a message that says what went wrong. */
 const char *source_rewind(struct source *source);
 
 #endif /* LISTS_SOURCE_H */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * gzip, xz and zstd, with their checksums and with joined streams. libarchive
- * would be shorter, but it does not check gzip's CRC.
+ * Decompresses gzip, xz and zstd, verifies their checksums, and accepts concatenated
+ * streams. Using libarchive would be shorter, but it does not check gzip's CRC.
  */
 #include <lzma.h>
 #include <stdlib.h>
@@ -12,7 +12,7 @@
 
 #include "unpack.h"
 
-/* As zstd's default, and twice what "xz -9" needs. */
+/* This limit for xz is zstd's default one, and twice what the output of "xz -9" needs. */
 #define MEMORY_LIMIT	(128 << 20)
 
 #define DAMAGED		"the compressed data is damaged"
@@ -22,7 +22,7 @@ enum packing { PLAIN, GZIP, XZ, ZSTD };
 
 struct unpacker {
 	enum packing packing;
-	bool whole;		/* the input so far ends where a stream does */
+	bool whole;		/* the input so far ends at the end of a stream */
 	z_stream gzip;
 	lzma_stream xz;
 	ZSTD_DStream *zstd;
@@ -38,7 +38,7 @@ static enum packing packing_of(const struct span *start)
 		return PLAIN;
 	if (!memcmp(b, "\3757zX", 4))
 		return XZ;
-	/* pzstd starts with a skippable frame. */
+	/* The second magic number is that of a skippable frame, with which pzstd starts. */
 	if (!memcmp(b, "\x28\xb5\x2f\xfd", 4) || (b[0] >> 4 == 5 && !memcmp(b + 1, "*M\x18", 3)))
 		return ZSTD;
 	return PLAIN;

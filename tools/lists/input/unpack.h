@@ -18,12 +18,12 @@ static inline void span_advance(struct span *span, size_t len)
 
 struct unpacker;
 
-/* Both take the start of the file. */
+/* Both recognise the compression by @start, which holds the first bytes of the file. */
 bool is_packed(const struct span *start);
 struct unpacker *unpack_start(const struct span *start);
 /*
- * Advances both spans, and sets *@done after the last byte. @ended says that no
- * input follows this. Returns NULL, or what is wrong.
+ * Decompresses some of @input into @output and advances both. @ended says that no more
+ * input follows. Sets *@done after the last byte. Returns NULL, or an error message.
  */
 const char *unpack(struct unpacker *unpacker, struct span *input, struct span *output, bool ended,
 		   bool *done);

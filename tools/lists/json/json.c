@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Finds the fields of JSON that hold the entries, and what completes them in each record. */
+/*
+ * Loads a list from JSON in two walks. The first finds the fields that hold addresses, and
+ * the second loads those that were chosen. walk.h defines records and their members. A
+ * field is all the members that have the same path and key.
+ */
 #include <fnmatch.h>
 #include <math.h>
 #include <stdlib.h>
@@ -14,29 +18,30 @@
 #define MAX_NAME	(JSON_MAX_PATH + JSON_MAX_KEY + 2)
 
 struct json {
-	struct json_walk walk;	/* first, for visit() to find the rest */
+	struct json_walk walk;	/* must be first: visit() casts it to this structure */
 	struct groups fields;
 	const char *option;
-	/* If the option joins two fields: */
+	/* These are set if the option joins two fields, as "start-end" does. */
 	enum join join;
 	char *first, *second;
-	bool joined;		/* some record has had both */
+	bool joined;		/* some record has had both fields */
 	unsigned long error_line;
+	/* The last key at each place in a record, with its hints. */
 	struct {
 		char name[JSON_MAX_KEY + 1];
 		unsigned int hints;
 	} known[JSON_MAX_RECORD];
-	/* Of the record being visited: */
+	/* These have an element for each member of the record that is being visited. */
 	struct cell cells[JSON_MAX_RECORD];
-	bool used[JSON_MAX_RECORD];	/* to complete another member */
+	bool used[JSON_MAX_RECORD];	/* the member is another member's partner */
 };
 
-/* What completes an address. */
+/* A partner is the member that completes an address in its record, such as its length. */
 struct partner {
 	const struct cell *cell;
 	enum join join;
-	bool doubtful;		/* unless the whole file bears it out */
-	bool named;		/* it is doubtful, but called a length or a size */
+	bool doubtful;		/* the partner is used only if the whole file bears it out */
+	bool named;		/* it is doubtful, but has a name such as "length" or "size" */
 };
 
 static bool starts_with(const char *text, const char *start)
@@ -60,7 +65,10 @@ static void classify(struct cell *cell, const json_t *value)
 	}
 }
 
-/* In the output of "nft -j", each set counts as a field. NULL for the rest of that. */
+/*
+ * Returns the name of the field to which member @i belongs. In the output of "nft -j" the
+ * elements of each set make one field, and all other members give NULL.
+ */
 static const char *field_name(struct json *json, const struct json_record *record, size_t i,
 			      char name[MAX_NAME])
 {
@@ -86,7 +94,7 @@ static bool is_bare(const struct cell *cell)
 	return cell->kind == CELL_ENTRY && cell->entry.bare;
 }
 
-/* Records mostly have the same keys in the same order. */
+/* The hints are cached by place, since records mostly have the same keys in the same order. */
 static unsigned int member_hints(struct json *json, const struct json_record *record, size_t i)
 {
 	if (strcmp(json->known[i].name, record->members[i].name)) {
@@ -111,7 +119,7 @@ static struct partner partner_by_name(unsigned int own, unsigned int hints, cons
 	return (struct partner){};
 }
 
-/* @own is the index of an address. */
+/* Returns the partner of the address in member @own. Its cell is NULL if there is none. */
 static struct partner find_partner(struct json *json, const struct json_record *record, size_t own)
 {
 	struct partner found = {}, partner;
@@ -258,7 +266,7 @@ static bool visit(struct json_walk *walk, const struct json_record *record)
 			continue;
 		}
 		field = group_find(&json->fields, name);
-		/* The elements of nftables have their options beside them. */
+		/* A number in an element of an nftables set is an option, such as its timeout. */
 		if (!field || !field->chosen || (name == walk->set && cell->kind == CELL_NUMBER))
 			continue;
 		if (json->join && partners[i].cell)
@@ -281,7 +289,10 @@ static bool has_field(const struct json *json, const char *pattern, size_t len)
 	return false;
 }
 
-/* A key may have a dash in it, so the option joins two fields only if it names none. */
+/*
+ * Splits an option such as "start-end" into its two fields. A key may itself have a dash in
+ * it, so the option is split only if no field has that whole name.
+ */
 static bool parse_join(struct json *json)
 {
 	const char *option = json->option;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Walks JSON without holding it. Jansson decodes each key and value, but it has no
- * streaming parser and its tree is many times the file's size, so the brackets
- * around them are followed here.
+ * Walks through JSON without holding it in memory. Jansson has no streaming parser, and its
+ * tree is many times the size of the file. So this file parses the objects and arrays, and
+ * leaves only the keys and simple values to Jansson.
  */
 #include <ctype.h>
 #include <stdlib.h>
@@ -17,7 +17,7 @@
 struct walker {
 	struct json_walk *walk;
 	struct text *text;
-	bool lines;		/* each value is on a line of its own */
+	bool lines;		/* the file is JSON Lines, with one document on each line */
 	int c;			/* the next character */
 	char problem[JSON_ERROR_TEXT_LENGTH];
 	char path[JSON_MAX_PATH];
@@ -118,7 +118,7 @@ static json_t *read_scalar(struct walker *walker)
 	}
 	value = json_loadb(walker->token, walker->len, flags, &error);
 	if (!value && json_error_code(&error) == json_error_invalid_utf8) {
-		/* A note in a code page is no reason to refuse the file. */
+		/* A note in a code page is no reason to refuse the file, so mask its bytes. */
 		for (i = 0; i < walker->len; i++)
 			walker->token[i] = walker->token[i] & 0x80 ? '?' : walker->token[i];
 		value = json_loadb(walker->token, walker->len, flags, &error);
@@ -146,7 +146,7 @@ static bool flush(struct walker *walker, struct json_record *record)
 	return ok;
 }
 
-/* Takes over @value. */
+/* Adds a member to @record, which takes over the reference to @value. */
 static bool keep(struct walker *walker, struct json_record *record, const char *name, json_t *value)
 {
 	struct json_member *member;
@@ -171,7 +171,7 @@ static bool at_container(struct walker *walker)
 	return skip_space(walker) == '{' || walker->c == '[';
 }
 
-/* Takes over @value, which may be NULL. */
+/* Visits a key that is an address as a record of its own. Releases @value, which may be NULL. */
 static bool visit_key(struct walker *walker, json_t *key, json_t *value, unsigned long line)
 {
 	struct json_record record;
@@ -284,7 +284,10 @@ static bool read_container(struct walker *walker, int depth, bool tuple)
 	return flush(walker, record);
 }
 
-/* It is JSON Lines if the first line does not lead on, and a value starts the second. */
+/*
+ * Returns whether the file is JSON Lines. It is if the first line does not end in the
+ * middle of a document, and the second line starts a new one.
+ */
 static bool has_lines(struct text *text)
 {
 	const char *line;
@@ -317,7 +320,7 @@ static bool read_document(struct walker *walker)
 	reader->valid = valid;
 	if (!walker->walk->loading && reader->options->skip)
 		return true;
-	/* The first reading has counted no entries, but the rest may well be valid. */
+	/* The first walk counts no entries. Count one, so that the error offers --skip-invalid. */
 	reader->valid += !walker->walk->loading;
 	return reader_invalid(reader, walker->text->line_number, "this is not valid JSON: %s",
 			      walker->problem);

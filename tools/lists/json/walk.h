@@ -11,22 +11,22 @@
 #define JSON_MAX_RECORD	256
 
 struct json_member {
-	char *name;		/* its key, or its place in an array, from 1 */
+	char *name;		/* its key, or its position in a tuple, counting from 1 */
 	json_t *value;
 	unsigned long line;
 };
 
-/* The strings, numbers and booleans directly within an object or array. */
+/* A record holds the simple values, its members, that are directly within one object or array. */
 struct json_record {
-	/* The keys that lead to it, joined by dots. One that is a number or an address is "*". */
+	/* The keys that lead here, joined by dots. A number or an address as a key becomes "*". */
 	const char *path;
 	enum {
 		RECORD_OBJECT,
-		RECORD_LIST,	/* an array of like things */
+		RECORD_LIST,	/* an array whose elements all mean the same */
 		RECORD_TUPLE,	/* an array within an array, or on a line of JSON Lines */
-		RECORD_KEY,	/* a key that is an address, and any simple value it has */
+		RECORD_KEY,	/* a key that is an address, with its value if that is simple */
 	} kind;
-	bool partial;		/* a long one comes in several parts */
+	bool partial;		/* the record is so long that it is visited in several parts */
 	size_t count;
 	struct json_member members[JSON_MAX_RECORD];
 };
@@ -34,8 +34,8 @@ struct json_record {
 struct json_walk {
 	struct reader *reader;
 	bool (*visit)(struct json_walk *walk, const struct json_record *record);
-	bool loading;		/* whether to report the bad lines of JSON Lines */
-	char set[64];		/* the last "name" in nftables.set */
+	bool loading;		/* this is the second walk, which loads the entries */
+	char set[64];		/* the name of the current set, in the output of "nft -j" */
 };
 
 /* Visits every record of a document, of several joined ones, or of JSON Lines. */

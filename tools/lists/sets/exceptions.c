@@ -17,7 +17,10 @@ static int compare_members(const void *left, const void *right)
 	return compare_places(a, b) ?: (a->line > b->line) - (a->line < b->line);
 }
 
-/* How many of @members, which are sorted and start no earlier, are within @prefix. */
+/*
+ * Returns how many of @members lie within @prefix. They must be sorted, and none may start
+ * before @prefix does.
+ */
 static size_t count_within(const struct prefix *prefix, const struct member *members, size_t count)
 {
 	size_t low = 0;
@@ -33,7 +36,10 @@ static size_t count_within(const struct prefix *prefix, const struct member *mem
 	return low;
 }
 
-/* Adds @prefix, less @holes, which are sorted and within it. */
+/*
+ * Adds the parts of @prefix that are outside @holes, by halving it until each half is free
+ * of holes or is one. The holes must be sorted, and lie within @prefix.
+ */
 static bool carve(struct reader *reader, struct prefix prefix, unsigned long line,
 		  const struct member *holes, size_t count)
 {
@@ -51,7 +57,10 @@ static bool carve(struct reader *reader, struct prefix prefix, unsigned long lin
 	return carve(reader, prefix, line, holes + lower, count - lower);
 }
 
-/* What lies within an exception is a member too, and is added in its turn. */
+/*
+ * Adds each member of one set, less the exceptions within it. A member that lies within an
+ * exception is still added in its own turn, since the longest match decides.
+ */
 static bool add_set(struct reader *reader, const struct member *members, size_t count,
 		    struct member *holes)
 {
@@ -81,7 +90,7 @@ bool add_members(struct reader *reader, struct member *members, size_t count)
 	if (!count)
 		return true;
 	qsort(members, count, sizeof(*members), compare_members);
-	/* Of two lines for one prefix the later holds, as in "ipset -exist restore". */
+	/* If a set has one prefix twice, the later line wins, as in "ipset -exist restore". */
 	for (i = 0; i < count; i++) {
 		if (i + 1 < count && !compare_places(&members[i], &members[i + 1]))
 			continue;

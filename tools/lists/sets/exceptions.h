@@ -4,7 +4,7 @@
 
 #include "reader.h"
 
-/* A prefix in a set where the longest match decides. */
+/* A prefix of an ipset. The longest matching member decides, and an exception is "nomatch". */
 struct member {
 	struct prefix prefix;
 	uint16_t set;
@@ -12,7 +12,7 @@ struct member {
 	bool exception;
 };
 
-/* Adds the prefixes that the sets match. Reorders @members. */
+/* Adds to the list the prefixes that the sets match, without their exceptions. Sorts @members. */
 bool add_members(struct reader *reader, struct member *members, size_t count);
 
 #endif /* LISTS_EXCEPTIONS_H */

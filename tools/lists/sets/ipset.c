@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What "ipset save" and "ipset list" print, and scripts of ipset commands. */
+/*
+ * Reads the output of "ipset save" and "ipset list", and scripts of ipset commands. The
+ * first reading finds the sets, and the second loads those that were chosen.
+ */
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,14 +16,14 @@ struct ipset {
 	struct reader *reader;
 	bool loading;
 	struct groups sets;
-	char listed[MAX_NAME];	/* the set that "ipset list" is at */
+	char listed[MAX_NAME];	/* the current set in the output of "ipset list" */
 	bool in_members;
 	struct member *members;
 	size_t count, room;
 	char copy[TEXT_MAX_LINE + 1];
 };
 
-/* Cuts off the next word, which quotes may enclose. "" if there is none. */
+/* Cuts the next word, which may be quoted, off *@line. Returns it, or "" if there is none. */
 static const char *next_word(char **line)
 {
 	if (!*line)
@@ -153,7 +156,7 @@ static bool add_member(struct ipset *ipset, struct group *set, const char *text,
 	problem = parse_entry(text, &entry);
 	if (!problem && entry.maybe_octal)
 		problem = LEADING_ZERO;
-	/* To skip an exception would block what it spares. */
+	/* An invalid exception is never skipped, as that would block what it was meant to spare. */
 	if (problem && member.exception)
 		return reader_fail(ipset->reader, member.line, "the exception '%.80s' %s", text,
 				   problem);

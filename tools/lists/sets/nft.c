@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The named sets and variables of an nftables file. Rules are looked at only to
- * see whether they accept what a set holds.
+ * Reads the named sets and variables of an nftables file. The first reading finds them, and
+ * the second loads those that were chosen. Rules are examined only to see whether they let
+ * a set's addresses through, which suggests that the set is no blocklist.
  */
 #include <fnmatch.h>
 #include <stdlib.h>
@@ -17,7 +18,7 @@ struct nft {
 	struct reader *reader;
 	bool loading;
 	struct groups sets;
-	int ahead;		/* the next character, or 0 */
+	int ahead;		/* a character that was read ahead, or 0 */
 	char token[MAX_WORD];	/* a word or one of MARKS; empty at the end */
 	unsigned long line;
 	size_t nr_uses;
@@ -50,7 +51,7 @@ static int take_char(struct nft *nft)
 	return c;
 }
 
-/* Also the shell's quoting, and the bytes of a byte-order mark or a no-break space. */
+/* The shell's quoting counts as space, as do the bytes of a byte-order mark or no-break space. */
 static bool is_space(int c)
 {
 	return c == ' ' || c == '\t' || c == '\'' || c == '\\' || c == 0xef || c == 0xbb ||
@@ -69,7 +70,7 @@ static bool next_token(struct nft *nft)
 			c = take_char(nft);
 	nft->line = nft->reader->text.line_number;
 	if (c == '"') {
-		/* What a string says never matters. */
+		/* A quoted string is never an entry, so its token is just the opening quote. */
 		do
 			c = take_char(nft);
 		while (c != '"' && c != '\n' && c != EOF);
@@ -96,7 +97,7 @@ static bool cut_short(struct nft *nft)
 	return reader_fail(nft->reader, nft->line, "a brace is not closed; was the file cut short?");
 }
 
-/* The variable's entries become the set's. */
+/* Records that @set has "$variable" as an element, so that choosing it loads the variable too. */
 static bool use_variable(struct nft *nft, struct group *set, const char *name, unsigned long line)
 {
 	struct group *variable = group_find(&nft->sets, name + 1);
@@ -137,7 +138,7 @@ static bool starts_options(const struct nft *nft)
 	       is(nft, "ct");
 }
 
-/* Reads a list in braces, or one value, which the current token starts. */
+/* Reads the elements of the set @name. The current token starts a list in braces, or one value. */
 static bool read_elements(struct nft *nft, const char *name)
 {
 	struct group *set = group_get(nft->reader, &nft->sets, name);
@@ -173,7 +174,7 @@ static bool read_elements(struct nft *nft, const char *name)
 	return depth ? cut_short(nft) : add_element(nft, set, text, line);
 }
 
-/* The words of a statement, as far as they matter. */
+/* What has been seen of the current statement: its first and last words, and some keywords. */
 struct statement {
 	char first[MAX_WORD], last[MAX_WORD];
 	bool element, set, accepts, removes;
@@ -211,7 +212,7 @@ static bool end_statement(struct nft *nft, struct statement *statement)
 	while (statement->nr_matches) {
 		const struct match *match = &statement->matches[--statement->nr_matches];
 
-		/* "!= @set drop" spares the set just as "@set accept" does. */
+		/* "@set accept" and "!= @set drop" spare the set. The other two forms block it. */
 		if (match->negated == statement->accepts)
 			continue;
 		set = group_get(nft->reader, &nft->sets, match->set);
@@ -247,7 +248,10 @@ static bool read_statements(struct nft *nft)
 			ok = end_statement(nft, &statement);
 		} else if (is(nft, "{") || is(nft, "}")) {
 			depth += is(nft, "{") - is(nft, "}");
-			/* A rule goes on after a set that it spells out. */
+			/*
+			 * A rule that has named a set goes on after braces, as in "@set
+			 * dport { 22 }".
+			 */
 			if (!statement.nr_matches)
 				ok = end_statement(nft, &statement);
 		} else if (is(nft, "\n") || is(nft, ";")) {
@@ -275,7 +279,10 @@ bool read_nft(struct reader *reader)
 		return reader_no_memory(reader);
 	nft->reader = reader;
 	ok = read_statements(nft) && groups_choose(reader, &nft->sets, "set", reader->options->set);
-	/* A variable is defined before it is used. */
+	/*
+	 * Choose the variables that the chosen sets use. A variable is defined before it is
+	 * used, so going backwards also reaches the variables that other variables use.
+	 */
 	while (nft->nr_uses--)
 		if (nft->sets.all[nft->uses[nft->nr_uses].set].chosen)
 			nft->sets.all[nft->uses[nft->nr_uses].variable].chosen = true;

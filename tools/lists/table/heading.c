@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Tells a table's heading and titles from its first rows. A row that is merely
- * invalid must not pass for either, or it would be dropped without a word.
+ * Finds a table's heading among the lines above its first row. The lines above the heading
+ * are titles, and are ignored. A row that is merely invalid must not pass for a heading or
+ * a title, or it would be dropped without an error.
  */
 #include <ctype.h>
 #include <stdlib.h>
@@ -40,7 +41,10 @@ void preamble_free(struct preamble *preamble)
 	*preamble = (struct preamble){};
 }
 
-/* Columns that are lined up with blanks may have names of several words. */
+/*
+ * Splits a heading into cells. If columns are lined up with blanks, a name may have several
+ * words. So if that gives more cells than the @first row has, only runs of blanks separate.
+ */
 static void split_heading(struct row *row, char *text, char separator, const struct row *first)
 {
 	char *copy, *from, *to;
@@ -63,7 +67,7 @@ static void split_heading(struct row *row, char *text, char separator, const str
 	free(copy);
 }
 
-/* Such as "l92.0.2.1", "192.0.2" and "2001:db8:1" */
+/* Returns whether @text looks like a mistyped address: "l92.0.2.1", "192.0.2" or "2001:db8:1". */
 static bool is_mistyped(const char *text)
 {
 	size_t dots = 0, colons = 0, digits = 0;
@@ -81,7 +85,10 @@ static bool is_name(const char *text)
 	return has_letter(text) && !is_mistyped(text) && !mentions_address(text);
 }
 
-/* "source.ip" names a column, but "ip.example" a host. */
+/*
+ * Returns whether the cell at @column is a name for a column of addresses. "source.ip" is
+ * one, but "ip.example" is a host name.
+ */
 static bool names_address(const struct row *row, size_t column)
 {
 	const char *name = column < row->count ? row->cells[column].text : "";
@@ -112,7 +119,7 @@ static bool has_figures(const struct row *row)
 	return false;
 }
 
-/* For a heading in words that are not known here. */
+/* Returns whether @row could be a heading, although names.c does not know its words. */
 static bool may_be_heading(const struct row *row, const char *text, size_t column)
 {
 	const char *name = column < row->count ? row->cells[column].text : "";
@@ -135,8 +142,9 @@ static void name_columns(struct survey *survey, const struct row *heading, bool 
 }
 
 /*
- * The best is the first line that calls the column of addresses so and is as wide
- * as the table. Failing all that, it is the first that could be a heading.
+ * Returns the line that is most likely the heading, or NULL. The best is as wide as the
+ * table, and has a name such as "ip" above the addresses. If no line has either merit, the
+ * first that could be a heading is taken.
  */
 static const struct title *find_heading(struct preamble *preamble, const struct row *first,
 					size_t column, char separator, struct row *row)
@@ -153,7 +161,10 @@ static const struct title *find_heading(struct preamble *preamble, const struct 
 		split_heading(row, title->text, separator, first);
 		named = names_address(row, column) && !mentions_address(title->text);
 		wide = filled(row) >= filled(first);
-		/* A title may be a date, but whatever else looks like an entry is a bad row. */
+		/*
+		 * Stop at an invalid row, which is a line without blanks that has something
+		 * like an entry in the column of addresses. A title with a date has blanks.
+		 */
 		if (!named && column < row->count && !strchr(title->text, ' ') &&
 		    (is_mistyped(row->cells[column].text) || foreign_line(row->cells[column].text)))
 			break;
@@ -162,7 +173,10 @@ static const struct title *find_heading(struct preamble *preamble, const struct 
 		score = 1 + named + 2 * wide;
 		if (best_score > 2 && has_figures(row))
 			continue;
-		/* The longer is a title such as "Bad IP addresses", or a row with "no address". */
+		/*
+		 * Between equals, prefer the shorter name. The longer is likely a title
+		 * such as "Bad IP addresses", or a row that says "no address".
+		 */
 		len = strlen(row->cells[column].text);
 		if (score > best_score || (score == best_score && named && len <= best_len)) {
 			best = title;
@@ -190,11 +204,11 @@ bool preamble_end(struct preamble *preamble, const struct row *first, char separ
 		preamble->last_line = heading->line;
 		preamble->heading = heading->text;
 		split_heading(row, heading->text, separator, first);
-		/* Split at blanks, a title's words would pass for names. */
+		/* A title split at blanks looks like names, so trust only a likely heading. */
 		name_columns(survey, row, row->separator != BLANKS ||
 			     (row->count <= first->count && names_address(row, column)));
 	}
-	/* A heading may also be a comment, and then what was found above it is a title. */
+	/* The heading may also be a comment. A narrower line above it is then only a title. */
 	if (preamble->comment.text && (!heading || (heading->line < preamble->comment.line &&
 						    filled(row) < filled(first)))) {
 		split_heading(row, preamble->comment.text, separator, first);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Decides which columns of a table make its entries, or says why that is in doubt. */
+/*
+ * Decides which columns of a table make its entries, from the survey or from --column. If
+ * the table could be read in two ways, fails with the options that would settle it.
+ */
 #include <string.h>
 #include <strings.h>
 
@@ -14,7 +17,7 @@ static size_t number_of(const struct survey *survey, const struct column *column
 #define for_each_column(column, survey) \
 	for (column = (survey)->columns; column < (survey)->columns + (survey)->width; column++)
 
-/* The one with the most addresses, but a note only if there is no other. */
+/* Returns the column with the most addresses. A column of notes wins only if no other has any. */
 static const struct column *main_column(const struct survey *survey)
 {
 	const struct column *column, *best = NULL;
@@ -39,6 +42,10 @@ static bool named_as_range(const struct column *first, const struct column *seco
 	       !(second->hints & HINT_DIRECTION);
 }
 
+/*
+ * Returns how the addresses in @second complete those in @first, or JOIN_NONE if that is
+ * unclear.
+ */
 static enum join join_of_addresses(const struct column *first, const struct column *second)
 {
 	unsigned long count = second->seconds.count;
@@ -55,7 +62,7 @@ static enum join join_of_addresses(const struct column *first, const struct colu
 	return blocks && 20 * second->wild <= count ? JOIN_LAST : JOIN_NONE;
 }
 
-/* Looks at every other column that has addresses in the same rows. */
+/* Decides what each other column of addresses means: the end of a range, a netmask, or nothing. */
 static bool plan_addresses(struct reader *reader, const struct survey *survey,
 			   const struct column *first, struct pick *pick)
 {
@@ -67,10 +74,10 @@ static bool plan_addresses(struct reader *reader, const struct survey *survey,
 
 		if (column == first || !column->seconds.count || hints_note(column->hints))
 			continue;
-		/* A host that has no name is often given its address for one. */
+		/* Ignore a column that repeats the address, as one of host names often does. */
 		if (column->equal == column->seconds.count && !named_as_range(first, column))
 			continue;
-		/* A range may be given once more, as a prefix or with a mask. */
+		/* Ignore a column that gives the same range again, as a prefix or a netmask. */
 		if (pick->join == JOIN_LAST && (column->hints & HINT_LENGTH))
 			continue;
 		if (pick->join)
@@ -89,7 +96,7 @@ static bool plan_addresses(struct reader *reader, const struct survey *survey,
 
 static bool is_length(const struct column *column)
 {
-	/* A mask that cannot be read must not be left out. */
+	/* A column that is named as a mask is used even if it is invalid, so that it is refused. */
 	if (hints_only_length(column->hints))
 		return column->filled;
 	if (!column->numbers || (column->hints & (HINT_NUMBER | HINT_NOTE)))
@@ -111,6 +118,7 @@ static bool in_doubt(struct reader *reader, const struct tally *where, size_t a,
 			   b, what, a, join, b, a);
 }
 
+/* Looks for a column of numbers that completes the addresses, and fails if one only might. */
 static bool plan_numbers(struct reader *reader, const struct survey *survey,
 			 const struct column *first, struct pick *pick)
 {
@@ -143,7 +151,11 @@ static bool plan_numbers(struct reader *reader, const struct survey *survey,
 			return in_doubt(reader, &column->octets, a, b, JOIN_LAST);
 		if (!named && column->slashed.count && next)
 			return in_doubt(reader, &column->slashed, a, b, JOIN_LENGTH);
-		/* One row that cannot be a prefix may be a slip, where a length is likely. */
+		/*
+		 * Most numbers fit as lengths. Next to the address, that raises doubt even
+		 * if some do not fit, since those may be typing errors. Further away, all
+		 * must fit.
+		 */
 		if (!named && column->lengths.count > column->no_lengths &&
 		    (next || !column->no_lengths))
 			return in_doubt(reader, &column->lengths, a, b, JOIN_LENGTH);
@@ -156,7 +168,7 @@ static bool plan_numbers(struct reader *reader, const struct survey *survey,
 	return true;
 }
 
-/* Files that have addresses, but do not mean them to be blocked. */
+/* Refuses a file that has addresses but does not seem to mean them to be blocked. */
 static bool check_meaning(struct reader *reader, const struct survey *survey,
 			  const struct column *first)
 {
@@ -215,7 +227,10 @@ static bool find_column(const struct survey *survey, const char *name, size_t le
 	return false;
 }
 
-/* A name may have a dash or a slash in it, so every way to split is tried. */
+/*
+ * Parses one item of --column, such as "ip" or "start-end". A column's name may itself have
+ * a dash or a slash in it, so every place to split is tried.
+ */
 static bool parse_pick(const struct survey *survey, const char *text, size_t len, struct pick *pick)
 {
 	size_t i;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Counts, for each column of a table, the rows that speak for each way to read it. */
+/*
+ * Gathers the evidence from which plan.c decides. For each column of a table, it counts the
+ * rows that speak for each way to read that column.
+ */
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -7,7 +10,7 @@
 #include "names.h"
 #include "table.h"
 
-/* In ipfilter.dat, a range with a higher level is allowed. */
+/* In the format ipfilter.dat a level follows each range, and a level above this allows it. */
 #define MAX_BLOCKING_LEVEL	127
 
 static bool same(const struct address *a, const struct address *b)
@@ -20,7 +23,7 @@ static struct column *column_of(struct survey *survey, size_t index)
 	return &survey->columns[index < MAX_COLUMNS ? index : MAX_COLUMNS - 1];
 }
 
-/* One prefix of four addresses or more, or whole /24s. */
+/* Returns whether @range is one prefix of at least four addresses, or is made of whole /24s. */
 static bool is_block(struct entry range)
 {
 	unsigned int last = address_bits(&range.first) / 8 - 1;
@@ -39,6 +42,7 @@ static bool is_huge(const struct entry *range)
 	return address_add(&near, 1 << 16) && memcmp(&near, &range->last, sizeof(near)) < 0;
 }
 
+/* Counts what @cell, a second address in the row, could be to the row's main @address. */
 static void survey_second(struct column *column, const struct cell *address,
 			  const struct cell *cell, unsigned long line)
 {
@@ -63,7 +67,11 @@ static void survey_second(struct column *column, const struct cell *address,
 	address_add(&column->next, 1);
 }
 
-/* Whole /24s, or a prefix too large for @number to be its length. */
+/*
+ * Returns whether @number could be the size of a network at @address. It must be a multiple
+ * of 256, or a power of two that is too large for a prefix length, and @address must be
+ * aligned.
+ */
 static bool is_size(const struct address *address, uint64_t number)
 {
 	unsigned int bits = address_bits(address);
@@ -88,13 +96,14 @@ static void survey_number(struct column *column, const struct address *address,
 		column->no_octets++;
 	if (is_size(address, number))
 		tally(&column->sizes, line);
-	/* A full length means the same either way. */
+	/* A length of 32 or 128 is no evidence, since the entry is the same with or without it. */
 	if (!address_starts_prefix(address, number))
 		column->no_lengths++;
 	else if (number < address_bits(address))
 		tally(&column->lengths, line);
 }
 
+/* A sink is an address such as 0.0.0.0 or 127.0.0.1, to which a hosts file maps blocked names. */
 static bool is_sink(const struct address *address)
 {
 	static const uint8_t zeros[15];
@@ -117,7 +126,7 @@ static void survey_host(struct survey *survey, const struct row *row, const stru
 	if (row->count < 2 || (!sink && !same(&address->entry.first, &survey->first)))
 		return;
 	host = is_host_name(name->text) || strcasestr(name->text, "localhost");
-	/* A hosts file has no other separator. */
+	/* A hosts file is separated only by blanks or tabs. */
 	if (host && sink && (row->separator == BLANKS || row->separator == '\t'))
 		tally(&survey->sinks, line);
 	if ((host || (sink && name->kind == CELL_TEXT)) &&
@@ -125,7 +134,10 @@ static void survey_host(struct survey *survey, const struct row *row, const stru
 		tally(&survey->aliases, line);
 }
 
-/* "deny 192.0.2.1" is an entry, but "too many requests from 192.0.2.1" is not. */
+/*
+ * Returns whether prose comes before the address, as in "too many requests from 192.0.2.1".
+ * A verb as in "deny 192.0.2.1" does not count.
+ */
 static bool follows_words(const struct row *row, const struct cell *address)
 {
 	static const char *const verbs[] = {
@@ -153,13 +165,16 @@ static bool allows(const struct row *row, const struct cell *address, const stru
 		       address->entry.padded && cell->number > MAX_BLOCKING_LEVEL;
 	if (cell->kind != CELL_TEXT)
 		return false;
-	/* Among others, it is one word of a note. */
+	/* Among several words after the address, "allow" is likely just part of a note. */
 	if (row->separator == BLANKS && cell > address && row->cells + row->count > address + 2)
 		return !strcmp(cell->text, "nomatch") || !strcmp(cell->text, "ACCEPT");
 	return means_allow(cell->text) || (cell < address && !strcmp(cell->text, "!"));
 }
 
-/* The first address, but one in a note or at the end of a range only if there is no other. */
+/*
+ * Returns the row's main address, or NULL. That is its first one, except that an address in
+ * a note or at the end of a range is taken only if there is no other.
+ */
 static const struct cell *find_address(struct survey *survey, const struct row *row)
 {
 	const struct cell *found = NULL;

@@ -9,15 +9,18 @@ struct table {
 	struct reader *reader;
 	char separator;
 	bool address_first;
-	unsigned long line;	/* where the row starts */
-	char start[128];	/* of that line */
+	unsigned long line;	/* the line on which the current row starts */
+	char start[128];	/* the first bytes of that line, for error messages */
 	struct preamble preamble;
 	struct survey survey;
 	struct plan plan;
 	struct row row;
 };
 
-/* An empty or quoted first cell can make a row start as a comment does. */
+/*
+ * Returns whether @line, which looks like a comment, is a row with an empty or quoted first
+ * cell.
+ */
 static bool hides_row(struct table *table, const char *line)
 {
 	struct text *more = table->row.more;
@@ -36,11 +39,14 @@ static const char *next_line(struct table *table)
 	struct text *text = &table->reader->text;
 	const char *line = text_next_line(text);
 
-	/* Tabs at its start are empty cells. */
+	/* Keep the line's leading tabs if they stand for empty cells. */
 	return line && table->separator == '\t' && !table->address_first ? text->line : line;
 }
 
-/* Lists that have been joined or edited by hand mix their separators. */
+/*
+ * A line that starts with an entry is split at whatever separator follows that entry,
+ * because lists that were concatenated or edited by hand mix their separators.
+ */
 static void split(struct table *table, const char *line)
 {
 	char own = table->address_first ? leading_separator(line) : 0;
@@ -64,7 +70,7 @@ static bool has_address(const struct row *row)
 	return false;
 }
 
-/* Returns false if out of memory. */
+/* Adds @line to the preamble or the survey. Returns false if memory is short. */
 static bool survey_line(struct table *table, const char *line)
 {
 	unsigned long number = table->reader->text.line_number;
@@ -107,7 +113,7 @@ static bool survey(struct table *table)
 		row->count = 0;
 		if (!survey_line(table, line))
 			return reader_no_memory(reader);
-		/* One of so many rows without an address will be refused, so stop early. */
+		/* No cell spans this many lines, so one of them will be refused. Stop early. */
 		barren = table->survey.rows > rows ? 0 : barren + !!row->count;
 		if (barren > TEXT_MAX_LINE && !reader->options->skip)
 			break;
@@ -117,7 +123,7 @@ static bool survey(struct table *table)
 	if (row->spanned)
 		return reader_fail(reader, table->line, "the quotes in this row are not closed");
 
-	/* This is no CSV, and its quotes are part of its notes. */
+	/* No quoted cell spanned lines properly, so survey again with open quotes as plain text. */
 	row->more = NULL;
 	row->unclosed = false;
 	preamble_free(&table->preamble);
@@ -198,7 +204,7 @@ static bool load(struct table *table)
 	const char *line;
 
 	while ((line = next_line(table))) {
-		/* Joined files repeat their heading. */
+		/* Files that were concatenated repeat their heading. */
 		bool heading = preamble->heading && !strcmp(line, preamble->heading);
 
 		if (is_comment(line) && !hides_row(table, line))
@@ -210,7 +216,7 @@ static bool load(struct table *table)
 	return true;
 }
 
-/* A feed that is empty today may still have its heading. */
+/* Returns whether the file is a heading without rows, as a feed that is empty today may be. */
 static bool is_only_heading(const struct table *table)
 {
 	const struct preamble *preamble = &table->preamble;
