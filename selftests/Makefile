@@ -14,7 +14,7 @@ TEST_PROGS := $(LIBRARY_TESTS)
 TEST_PROGS += lists captures
 TEST_PROGS += block memory
 TEST_PROGS += flow debugfs operate export uhashctl
-# Last, since it ends by locking the kernel down.
+# This test comes last, since it ends by locking the kernel down.
 TEST_PROGS += netlink
 TEST_GEN_FILES := inject prefixes replay request tally upset.so
 TEST_FILES := harness data

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=sh
 #
-# Runs a test's cases, in the kernel and in the shell, with a KTAP line for each.
+# The library of every shell test. It runs the test's cases, which are shell functions or
+# cases in uhash_test.ko, and prints a KTAP line for each.
 
 # shellcheck source=/dev/null
 . ../kselftest/ktap_helpers.sh
@@ -38,7 +39,7 @@ between()
 	fi
 }
 
-# exits STATUS PATTERN COMMAND...: the command must end so, and print that
+# exits STATUS PATTERN COMMAND...: fails unless the command exits with STATUS and prints PATTERN
 exits()
 {
 	want=$1 pattern=$2 got=0
@@ -48,7 +49,7 @@ exits()
 	printf '%s\n' "$said" | grep -q -e "$pattern" || fail "'$*' did not say '$pattern': $said"
 }
 
-# eventually COMMAND...: must succeed within two minutes, however slow the machine
+# eventually COMMAND...: repeats the command until it succeeds, for at least two minutes
 eventually()
 {
 	for _ in $(seq 600); do
@@ -58,7 +59,7 @@ eventually()
 	fail "never became true: $*"
 }
 
-# stat_of TABLE FIELD
+# stat_of TABLE FIELD: prints one field of a table's stats file
 stat_of()
 {
 	sed -n "s/^$2: //p" "$DEBUGFS/uhash/$1/stats"
@@ -76,7 +77,7 @@ unload_all()
 	done
 }
 
-# in_kernel SUITE:CASE
+# in_kernel SUITE:CASE: runs one case of uhash_test.ko, and exits unless it passes
 in_kernel()
 {
 	load_tests
@@ -89,14 +90,14 @@ in_kernel()
 	esac
 }
 
-# fixture NAME: tables from kernel/harness/fixture.c, which last until the case ends
+# fixture NAME: creates tables from kernel/harness/fixture.c, which last until the case ends
 fixture()
 {
 	trap 'in_kernel fixture:destroy' EXIT
 	in_kernel "fixture:$1"
 }
 
-# run_case NAME COMMAND...: in an empty directory, stopping at the first error
+# run_case NAME COMMAND...: runs a case in an empty directory, stopping at its first error
 run_case()
 {
 	name=$1
@@ -112,7 +113,7 @@ run_case()
 	"$SKIP") verdict=skip ;;
 	*) verdict=fail ;;
 	esac
-	# A passing case in the shell has nothing to say.
+	# Print the case's output, unless it is a shell function that passed.
 	[ "$verdict $1" != "pass $name" ] && sed 's/^/# /' "$scratch.log"
 	rm -rf "$scratch" "$scratch.log"
 	"ktap_test_$verdict" "$name"

@@ -6,7 +6,7 @@
 
 FLOW_PARAMETERS=/sys/module/uhash_flow/parameters
 
-# hosts NAME...: fresh namespaces, which last until the case ends
+# hosts NAME...: creates network namespaces, which last until the case ends
 hosts()
 {
 	modprobe uhash_flow
@@ -36,7 +36,7 @@ remove_hosts()
 	done
 }
 
-# memory_group LIMIT: a cgroup, as the directory "group", which lasts as long as the hosts
+# memory_group LIMIT: creates a cgroup as the directory "group", which lasts as long as the hosts
 memory_group()
 {
 	grep -qw memory /proc/cgroups || skip "no memory controller"
@@ -58,7 +58,7 @@ set_parameter()
 	echo "$2" >"$FLOW_PARAMETERS/$1"
 }
 
-# on HOST COMMAND...: unlike "ip netns exec", this keeps debugfs mounted
+# on HOST COMMAND...: runs a command in the namespace. Unlike "ip netns exec", it keeps debugfs.
 on()
 {
 	host=$1
@@ -66,13 +66,13 @@ on()
 	nsenter "-n/run/netns/$host" "$@"
 }
 
-# table_of HOST NAME: the name in debugfs of one of a namespace's tables
+# table_of HOST NAME: prints the name that one of the namespace's tables has in debugfs
 table_of()
 {
 	echo "$2@$(stat -c %i "/run/netns/$1")"
 }
 
-# flows HOST: sorted, with spaces for tabs
+# flows HOST: prints the namespace's flows, sorted, with spaces for tabs
 flows()
 {
 	uhashctl -n "$1" flows --tsv | tr '\t' ' ' | sort
@@ -90,13 +90,15 @@ counter_is()
 	[ "$(counter "$1" "$2")" = "$3" ]
 }
 
-# ipv4 PROTOCOL [SOURCE [FRAGMENT-FIELD]]: a header, from 192.0.2.1 to 192.0.2.2
+# The next four functions print headers in hexadecimal, for the program "inject".
+#
+# ipv4 PROTOCOL [SOURCE [FRAGMENT-FIELD]]: by default from 192.0.2.1, always to 192.0.2.2
 ipv4()
 {
 	printf '450000000000%s40%02x0000%sc0000202' "${3:-0000}" "$1" "${2:-c0000201}"
 }
 
-# ipv6 NEXT-HEADER [SOURCE]: a header, from 2001:db8::1 to 2001:db8::2
+# ipv6 NEXT-HEADER [SOURCE]: by default from 2001:db8::1, always to 2001:db8::2
 ipv6()
 {
 	printf '600000000000%02x40%s20010db8%024x' "$1" "${2:-20010db8000000000000000000000001}" 2
@@ -114,13 +116,13 @@ tcp()
 	printf '%04x%04x%016x8010ffff%08x%s' "$1" "$2" 0 0 010101010101010101010101
 }
 
-# generate HOST COUNT [FIRST-SOURCE]: a packet from each of so many consecutive sources
+# generate HOST COUNT [FIRST-SOURCE]: sends one packet from each of COUNT consecutive addresses
 generate()
 {
 	on "$1" inject -f "$2" -o 12 "$(ipv4 17 "${3:-0a000000}")" "$(udp 1024 53)"
 }
 
-# block HOST ENTRY...
+# block HOST ENTRY...: replaces the namespace's blocklist
 block()
 {
 	host=$1

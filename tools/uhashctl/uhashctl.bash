@@ -38,7 +38,7 @@ _uhashctl()
 		;;
 	esac
 
-	# Not compgen -W, which would expand the names.
+	# compgen -W is not used, because it would apply shell expansion to the names.
 	COMPREPLY=()
 	while IFS= read -r word; do
 		[[ -n $word && $word == "$current"* ]] && COMPREPLY+=("$(printf %q "$word")")

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# Puts a guest's root file system together. The caller sets $kernel to the
-# kernel's directory; guest_start sets $work, and $root within it.
+# Assembles a guest's root file system. The caller sets $kernel to the kernel's directory.
+# guest_start sets $work to a temporary directory, and $root to the file system within it.
 
 guest_start()
 {
@@ -25,7 +25,7 @@ add_libraries()
 		sort -u | xargs -r cp -Lu --parents -t "$root"
 }
 
-# Programs of the host's that busybox lacks, or has in too small a form.
+# add_programs NAME...: copies the host's programs into the guest, with their libraries
 add_programs()
 {
 	local name path
@@ -37,7 +37,9 @@ add_programs()
 	done
 }
 
-# unpacked_program PACKAGE NAME: prints its path. Installing the package would start a daemon.
+# unpacked_program PACKAGE NAME
+# Prints the path of a program that is unpacked from a Debian package into the cache.
+# The package is not installed, because that would start its daemon.
 unpacked_program()
 {
 	local dir=$CACHE/unpacked-$1
@@ -57,7 +59,7 @@ unpacked_program()
 }
 
 # build_once DESCRIPTION OUTPUT COMMAND...
-# Skips the command, and its chatter, if no source has changed since it last ran.
+# Runs the command, unless no source file has changed since it last built OUTPUT.
 build_once()
 {
 	local what=$1 out=$2 sum
@@ -75,7 +77,8 @@ build_once()
 	) 9>"$out/.lock"
 }
 
-# add_modules FLAVOUR [MAKE-ARGUMENT...]: ours, and those that came with the kernel
+# add_modules FLAVOUR [MAKE-ARGUMENT...]
+# Builds our modules, and installs them in the guest with those that came with the kernel.
 add_modules()
 {
 	local out arguments=() release dir
@@ -83,7 +86,7 @@ add_modules()
 	out=$BUILD/kernels/${kernel##*/}/$1
 	shift
 	[ ! -e "$kernel/make-arguments" ] || mapfile -t arguments <"$kernel/make-arguments"
-	# Debugging information would fill a small guest, and BTF is made from it.
+	# Debugging information would fill a small guest. BTF is made from it, so that goes too.
 	arguments+=("KCFLAGS=-g0 -Werror" CONFIG_DEBUG_INFO_BTF_MODULES=)
 	build_once "building the modules" "$out" \
 		"$RIG/kbuild" "$kernel/build" "$out" -k "-j$(nproc)" "${arguments[@]}" "$@"
@@ -118,13 +121,14 @@ add_selftests()
 	add_libraries "$dir"/uhash/*
 }
 
-# Whether the guest's CPU is not the host's, so that it has only busybox and the library.
+# Succeeds if the guest's architecture is not the host's. Such a guest cannot run the host's
+# programs, so it has only busybox and tests only the library.
 foreign()
 {
 	[ -e "$kernel/machine" ]
 }
 
-# What "make vm", "make demo" and "make test" all have.
+# Assembles the guest that "make vm", "make demo" and "make test" all use.
 guest_standard()
 {
 	local name path
@@ -139,14 +143,14 @@ guest_standard()
 		cp "$kernel/busybox" "$root/bin"
 		return
 	fi
-	# busybox's shell would run its own "ip" and "timeout" in place of the real ones.
-	# Its "setsid" would likewise run its own shell.
+	# dash replaces busybox's shell, which would run its own "ip" and "timeout" rather
+	# than the real ones. busybox's "setsid" would likewise run busybox's shell.
 	add_programs dash ip jq setsid socat timeout
 	for name in nfcapd nfdump; do
 		path=$(type -P $name || unpacked_program nfdump $name)
 		add_programs "$path"
 	done
-	# They end threads, for which glibc loads this.
+	# glibc loads this library when a program ends a thread, so ldd does not list it.
 	cp -L "$(gcc -print-file-name=libgcc_s.so.1)" "$root/lib"
 	cp "$TOP/tools/packaging/uhash-restore" "$root/usr/bin"
 	ln -sf ../usr/bin/dash "$root/bin/sh"
@@ -158,7 +162,7 @@ guest_pack()
 	(cd "$root" && find . -print0 | cpio --quiet -0 -o -H newc -R 0:0) >"$work/initramfs"
 }
 
-# check_log FILE: returns the status of the guest's command, unless its kernel complained
+# check_log FILE: returns the status of the guest's command, or dies if its kernel complained
 check_log()
 {
 	local status trouble='WARNING|BUG[: ]|Oops|Kernel panic|Call Trace|UBSAN:|INFO: '

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# Shared by the rig's scripts. They keep stdout for results and report
-# progress on stderr, so that "make -s" output can be piped.
+# Paths and helpers for the scripts that build and test uhash. Those scripts keep stdout for
+# results and report progress on stderr, so that the output of "make -s" can be piped. $RIG
+# is this directory.
 
 set -euo pipefail
 
@@ -40,7 +41,8 @@ as_root()
 }
 
 # step DESCRIPTION COMMAND...
-# Shows that a long command is alive, and its output if it fails or warns.
+# Runs a long command quietly, with a line of progress every 20 seconds. Prints its warnings,
+# and if it fails, prints its errors and dies.
 step()
 {
 	local what=$1 log pid ticker status=0 start=$SECONDS
@@ -54,7 +56,7 @@ step()
 		say "  $((SECONDS - start)) s: $(tail -n 1 "$log" | cut -c 1-60)"
 	done >/dev/null &
 	ticker=$!
-	# Background jobs ignore ^C, so pass it on.
+	# Background jobs ignore Ctrl-C, so the trap has to end them.
 	trap 'kill_tree "$pid" "$ticker"; exit 130' INT TERM
 	wait "$pid" || status=$?
 	trap - INT TERM

@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2154
 #
-# Boots the guest that guest.sh has put together. It never has a network device.
-# Its serial ports carry the kernel's log, and the command's stdout and stderr.
+# Boots the guest that guest.sh has assembled. The guest never has a network device. Its
+# serial ports carry the kernel's log, and the command's stdout and stderr.
 
-# /dev/kvm can open and yet hang on a real kernel, so ask the CPU as well.
+# /dev/kvm can open and yet hang when it runs a real kernel, so check the CPU's flags as well.
 have_kvm()
 {
 	[ -w /dev/kvm ] && grep -qwE 'vmx|svm' /proc/cpuinfo
 }
 
-# qemu_command LOG [KERNEL-ARGUMENT...]: sets $qemu
+# qemu_command LOG [KERNEL-ARGUMENT...]: sets the array $qemu to the command line
 qemu_command()
 {
 	local log=$1 machine=pc cpu=max node console=(-serial chardev:log) tty=ttyS0
@@ -21,7 +21,7 @@ qemu_command()
 	case $machine in
 	i386)
 		qemu=(qemu-system-i386 -smp "2,sockets=2" -m "${MEM:-512M}" -machine acpi=off)
-		# Linux takes the default for an Athlon that is unfit for SMP, and warns.
+		# Linux takes QEMU's default CPU for an Athlon that is unfit for SMP, and warns.
 		cpu=max,vendor=GenuineIntel
 		;;
 	s390x)
@@ -30,13 +30,14 @@ qemu_command()
 		;;
 	arm64)
 		qemu=(qemu-system-aarch64 -machine virt -smp 2 -m "${MEM:-2G}")
-		# Emulating the newest CPU's pointer authentication is many times as slow.
+		# "-cpu max" has pointer authentication, which makes emulation many times as slow.
 		cpu=neoverse-n1 tty=ttyAMA0
 		;;
 	pc)
 		qemu=(qemu-system-x86_64 -smp "4,sockets=2" -m "${MEM:-3G}")
-		# QEMU 7.2's cmpxchg16b can leave an operand in EFLAGS. An interrupt just
-		# then is a double fault in the slab allocator.
+		# QEMU 7.2's cmpxchg16b can leave an operand in EFLAGS. An interrupt at that
+		# moment causes a double fault in the slab allocator, so the instruction is
+		# off.
 		cpu=max,cx16=off
 		for node in 0 1; do
 			[ -z "${MEM:-}" ] || break
@@ -50,7 +51,7 @@ qemu_command()
 	else
 		qemu+=(-accel "tcg,thread=multi" -cpu "$cpu")
 	fi
-	# Emulation on a busy host is slow enough to look like a hang.
+	# Lengthen the watchdogs' limits, since emulation on a busy host can look like a hang.
 	set -- watchdog_thresh=60 sysctl.kernel.hung_task_timeout_secs=900 rcupdate.rcu_cpu_stall_timeout=120 "$@"
 	# A tmpfs may take only half of the memory, which on a small machine is too little.
 	[ -z "${MEM:-}" ] || set -- rootfstype=ramfs "$@"
@@ -70,7 +71,7 @@ boot()
 	if foreign; then
 		qemu_command "$work/log" uhash_output=1
 	else
-		# Through files, as a serial port drops what a full pipe does not take.
+		# Output goes to files, as a serial port drops what a full pipe does not take.
 		qemu_command "$work/log"
 		qemu+=(-serial "file:$work/stdout" -serial "file:$work/stderr")
 	fi

@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# Prints the cases passed, failed and skipped in the runner's output. A test that
-# fails, times out or falls short of its plan without a failing case counts as
-# one failure, as does each of the "tests" that never reports, or a bad "status".
+# Prints how many cases passed, failed and were skipped in the output of kselftest's runner.
+# The caller sets "tests" to the number of tests, and "status" to the runner's exit status.
+#
+# Some failures show in no case, and count as one each: a test that fails, times out or
+# falls short of its plan, a test that never reports, and a bad status when nothing else
+# failed.
 
 /^# 1\.\.[0-9]+/	{ plan = substr($2, 4) + 0 }
 /^# ok .* # SKIP/	{ cases++; skipped++; next }
