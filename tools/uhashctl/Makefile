@@ -11,8 +11,9 @@ headers := $(wildcard */*.h ../lib/*.h ../lists/include/*.h ../../include/uapi/l
 $(OUTPUT)/uhashctl: $(sources:%.c=$(OUTPUT)/%.o) $(OUTPUT)/lists/liblists.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS)
 
+# OUTPUT may be relative to this directory, which the other make does not run in.
 $(OUTPUT)/lists/liblists.a: $(wildcard ../lib/*.[ch] ../lists/*.[ch] ../lists/*/*.[ch])
-	$(MAKE) -C ../lists OUTPUT=$(@D)
+	$(MAKE) -C ../lists OUTPUT=$(if $(filter /%,$(@D)),,../uhashctl/)$(@D)
 
 $(OUTPUT)/%.o: %.c $(headers) ../../VERSION
 	@mkdir -p $(@D)
