@@ -15,7 +15,7 @@
 #include <linux/workqueue.h>
 #include <asm/local64.h>
 
-#include "block.h"
+#include "block/block.h"
 
 /*
  * An IPv4 address fills the first word and leaves the rest zero. Hosts that

@@ -7,7 +7,7 @@
 #include <net/net_namespace.h>
 #include <net/netns/generic.h>
 
-#include "debugfs/files.h"
+#include "debugfs.h"
 #include "flow.h"
 
 /* Well within what 32-bit jiffies can tell apart. */

@@ -7,7 +7,7 @@
 #include <linux/printk.h>
 #include <net/net_namespace.h>
 
-#include "flow.h"
+#include "../flow.h"
 
 /* Trouble counts as recent for this long, and is logged no more often. */
 #define TROUBLE_MEMORY	(600 * HZ)

@@ -4,7 +4,7 @@
 #include <linux/module.h>
 #include <linux/netlink.h>
 
-#include "netlink.h"
+#include "family.h"
 
 /* NLA_POLICY_MAX() holds only 16 bits. Linux 6.1 does not take it const. */
 static struct netlink_range_validation count_range = { .max = BLOCK_MAX_PREFIXES };

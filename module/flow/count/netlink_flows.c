@@ -5,7 +5,7 @@
 #include <linux/slab.h>
 #include <asm/byteorder.h>
 
-#include "netlink.h"
+#include "../family.h"
 
 #define FLOWS_GROUP	0
 

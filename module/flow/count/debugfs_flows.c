@@ -2,7 +2,7 @@
 /* The "flows" file: a walk that is paused except while it copies one flow. */
 #include <linux/module.h>
 
-#include "files.h"
+#include "../debugfs.h"
 
 struct listing {
 	struct net *net;

@@ -10,7 +10,7 @@
 #include <linux/fs.h>
 #include <linux/seq_file.h>
 
-#include "../flow.h"
+#include "flow.h"
 
 extern const struct file_operations flow_list_fops;
 extern const struct file_operations blocklist_fops;

@@ -15,7 +15,7 @@
 #include <linux/uhash/memory.h>
 #include <net/net_namespace.h>
 
-#include "files.h"
+#include "../debugfs.h"
 
 #define LINE_SIZE	64
 

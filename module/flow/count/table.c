@@ -5,7 +5,7 @@
 #include <linux/math64.h>
 #include <linux/timekeeping.h>
 
-#include "flow.h"
+#include "../flow.h"
 
 /* Longer than a packet takes from reading fn->sample_since to reading the clock. */
 #define SAMPLE_MARGIN	(HZ / 4)

@@ -8,7 +8,7 @@
 #include <linux/uaccess.h>
 #include <linux/uhash/private/compat.h>
 
-#include "files.h"
+#include "../debugfs.h"
 
 /* The records are the heading, the flows and the end, so that no buffer holds them all. */
 static void *sample_start(struct seq_file *m, loff_t *index)

@@ -7,7 +7,7 @@
 #include <net/net_namespace.h>
 #include <asm/byteorder.h>
 
-#include "files.h"
+#include "debugfs.h"
 
 static struct dentry *dir;
 

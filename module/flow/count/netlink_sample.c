@@ -3,7 +3,7 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "netlink.h"
+#include "../family.h"
 
 /* The copy is taken at the start, so that it is of one instant. */
 struct listing {

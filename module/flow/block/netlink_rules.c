@@ -6,7 +6,7 @@
 #include <linux/string.h>
 #include <linux/stringify.h>
 
-#include "netlink.h"
+#include "../family.h"
 
 static struct rules *rules_for(struct flow_net *fn, u8 cmd)
 {

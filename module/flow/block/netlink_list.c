@@ -10,7 +10,7 @@
 #include <linux/uhash/memory.h>
 #include <net/net_namespace.h>
 
-#include "netlink.h"
+#include "../family.h"
 
 struct load {
 	struct list_head node;

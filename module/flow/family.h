@@ -11,7 +11,7 @@
 #include <net/genetlink.h>
 #include <net/sock.h>
 
-#include "../flow.h"
+#include "flow.h"
 
 extern struct genl_family flow_family;
 extern const struct nla_policy prefix_policy[UHASH_FLOW_A_ENTRY_LENGTH + 1];

@@ -9,7 +9,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
-#include "flow.h"
+#include "../flow.h"
 
 /* A flow outlives its timeout by about one part in this many, or by a second. */
 #define PASSES_PER_TIMEOUT	8
