@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The debugfs directory, its stats file, and what its other files share. */
-#include <linux/debugfs.h>
 #include <linux/module.h>
 #include <linux/nsproxy.h>
 #include <linux/sched.h>
 #include <net/net_namespace.h>
-#include <asm/byteorder.h>
 
 #include "debugfs.h"
 
@@ -49,18 +47,6 @@ void flow_seq_address(struct seq_file *m, u8 version, const void *addr)
 		seq_printf(m, "%pI6c", addr);
 }
 
-void flow_seq_key(struct seq_file *m, const struct flow_key *key)
-{
-	if (key->fragment)
-		seq_puts(m, "frag ");
-	else
-		seq_printf(m, "%u ", key->protocol);
-	flow_seq_address(m, key->version, &key->saddr);
-	seq_printf(m, " %u ", ntohs(key->sport));
-	flow_seq_address(m, key->version, &key->daddr);
-	seq_printf(m, " %u", ntohs(key->dport));
-}
-
 static int stats_show(struct seq_file *m, void *unused)
 {
 	static const char *const names[UHASH_FLOW_A_STATS_MAX + 1] = {
@@ -86,8 +72,9 @@ static int stats_show(struct seq_file *m, void *unused)
 
 	flow_stats(flow_net(m->private), values);
 	seq_puts(m, "format: 1\n");
-	for (i = FLOW_FIRST_STAT; i < ARRAY_SIZE(names); i++)
-		seq_printf(m, "%s: %llu\n", names[i], values[i]);
+	for (i = 0; i < ARRAY_SIZE(names); i++)
+		if (names[i])
+			seq_printf(m, "%s: %llu\n", names[i], values[i]);
 	return 0;
 }
 
@@ -117,19 +104,16 @@ static const struct file_operations stats_fops = {
 	.release	= stats_release,
 };
 
-void __init flow_files_init(void)
+void __init flow_debugfs_init(void)
 {
 	dir = debugfs_create_dir("uhash_flow", NULL);
 	debugfs_create_file("stats", 0400, dir, NULL, &stats_fops);
-	debugfs_create_file("flows", 0400, dir, NULL, &flow_list_fops);
-	debugfs_create_file("blocklist", 0400, dir, NULL, &blocklist_fops);
-	debugfs_create_file("blocklist_load", 0200, dir, NULL, &blocklist_load_fops);
-	debugfs_create_file("blocklist_test", 0200, dir, NULL, &blocklist_test_fops);
-	debugfs_create_file("sample", 0400, dir, NULL, &sample_fops);
-	debugfs_create_file("sample_reset", 0200, dir, NULL, &sample_reset_fops);
+	flow_list_debugfs_init(dir);
+	block_debugfs_init(dir);
+	flow_sample_debugfs_init(dir);
 }
 
-void flow_files_exit(void)
+void flow_debugfs_exit(void)
 {
 	debugfs_remove(dir);
 }

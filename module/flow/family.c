@@ -103,51 +103,49 @@ int flow_reply(struct genl_info *info, size_t size, int (*fill)(struct sk_buff *
 	return genlmsg_reply(skb, info);
 }
 
-/* @attrs has room for a length, and has passed a policy. */
-int parse_cidr(struct nlattr *const *attrs, struct uhash_cidr *cidr, struct netlink_ext_ack *extack)
+/* Fills in every counter and setting of a namespace, indexed by its netlink attribute. */
+void flow_stats(struct flow_net *fn, u64 values[UHASH_FLOW_A_STATS_MAX + 1])
 {
-	const struct nlattr *address = attrs[UHASH_FLOW_A_ENTRY_ADDRESS];
-	const struct nlattr *length = attrs[UHASH_FLOW_A_ENTRY_LENGTH];
+	flow_table_stats(&fn->table, values);
+	block_stats(&fn->block, values);
+	values[UHASH_FLOW_A_STATS_PACKETS] = flow_total(fn->counters, FLOW_PACKETS);
+	values[UHASH_FLOW_A_STATS_BLOCKED_PACKETS] = flow_total(fn->counters, FLOW_BLOCKED);
+	values[UHASH_FLOW_A_STATS_TRUNCATED_PACKETS] = flow_total(fn->counters, FLOW_TRUNCATED);
+}
 
-	if (!address) {
-		NL_SET_ERR_MSG(extack, "an address is needed");
-		return -EINVAL;
-	}
-	if (nla_len(address) != 4 && nla_len(address) != 16) {
-		NL_SET_ERR_MSG_ATTR(extack, address, "an address has 4 or 16 bytes");
-		return -EINVAL;
-	}
-	nla_memcpy(cidr->addr, address, sizeof(cidr->addr));
-	cidr->version = nla_len(address) == 4 ? 4 : 6;
-	cidr->length = length ? nla_get_u8(length) : 8 * nla_len(address);
-	if (!cidr_is_valid(cidr)) {
-		NL_SET_ERR_MSG_ATTR(extack, length,
-				    "the length is too great, or bits are set beyond it");
-		return -EINVAL;
-	}
+static int put_stats(struct sk_buff *skb, void *fn)
+{
+	u64 values[UHASH_FLOW_A_STATS_MAX + 1];
+	int type;
+
+	flow_stats(fn, values);
+	for (type = 1; type <= UHASH_FLOW_A_STATS_MAX; type++)
+		if (type != UHASH_FLOW_A_STATS_PAD &&
+		    nla_put_u64_64bit(skb, type, values[type], UHASH_FLOW_A_STATS_PAD))
+			return -EMSGSIZE;
 	return 0;
 }
 
-int put_cidr(struct sk_buff *skb, const struct uhash_cidr *cidr)
+int stats_get(struct sk_buff *skb, struct genl_info *info)
 {
-	return put_address(skb, UHASH_FLOW_A_ENTRY_ADDRESS, cidr->version, cidr->addr) ?:
-	       nla_put_u8(skb, UHASH_FLOW_A_ENTRY_LENGTH, cidr->length);
+	return flow_reply(info, UHASH_FLOW_A_STATS_MAX * nla_total_size_64bit(sizeof(u64)),
+			  put_stats, request_net(info));
 }
 
 int __init flow_netlink_init(void)
 {
-	int err = netlink_register_notifier(&load_notifier);
+	int err = block_netlink_init();
 
 	if (err)
 		return err;
 	err = genl_register_family(&flow_family);
 	if (err)
-		netlink_unregister_notifier(&load_notifier);
+		block_netlink_exit();
 	return err;
 }
 
 void flow_netlink_exit(void)
 {
 	genl_unregister_family(&flow_family);
-	netlink_unregister_notifier(&load_notifier);
+	block_netlink_exit();
 }

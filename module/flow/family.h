@@ -3,10 +3,9 @@
  * The generic netlink family; its spec is Documentation/netlink/specs/uhash_flow.yaml.
  * Requests run in parallel, and each acts on the namespace of its socket.
  */
-#ifndef _UHASH_FLOW_NETLINK_H
-#define _UHASH_FLOW_NETLINK_H
+#ifndef _UHASH_FLOW_FAMILY_H
+#define _UHASH_FLOW_FAMILY_H
 
-#include <linux/notifier.h>
 /* Before the compat header, which tests it. */
 #include <net/genetlink.h>
 #include <net/sock.h>
@@ -51,19 +50,14 @@ static inline int put_address(struct sk_buff *skb, int type, u8 version, const v
 /* family.c */
 int flow_reply(struct genl_info *info, size_t size, int (*fill)(struct sk_buff *skb, void *arg),
 	       void *arg);
-int parse_cidr(struct nlattr *const *attrs, struct uhash_cidr *cidr,
-	       struct netlink_ext_ack *extack);
-int put_cidr(struct sk_buff *skb, const struct uhash_cidr *cidr);
 
 /* flows.c */
-int put_key(struct sk_buff *skb, const struct flow_key *key);
 int stats_get(struct sk_buff *skb, struct genl_info *info);
 int flow_get_start(struct netlink_callback *cb);
 int flow_get(struct sk_buff *skb, struct netlink_callback *cb);
 int flow_get_done(struct netlink_callback *cb);
 
 /* list.c */
-extern struct notifier_block load_notifier;
 int list_begin(struct sk_buff *skb, struct genl_info *info);
 int list_add_entries(struct sk_buff *skb, struct genl_info *info);
 int list_commit(struct sk_buff *skb, struct genl_info *info);
@@ -84,4 +78,4 @@ int sample_get(struct sk_buff *skb, struct netlink_callback *cb);
 int sample_get_done(struct netlink_callback *cb);
 int sample_reset(struct sk_buff *skb, struct genl_info *info);
 
-#endif /* _UHASH_FLOW_NETLINK_H */
+#endif /* _UHASH_FLOW_FAMILY_H */

@@ -117,30 +117,6 @@ static __always_inline __le64 last_word(const struct sk_buff *skb, u8 version, s
 	return cpu_to_le64(ports | (u64)version << 32 | (u64)t->protocol << 40);
 }
 
-static noinline void sample_again(struct flow_net *fn, const struct flow_key *key)
-{
-	flow_sampler_add(&fn->sampler, key);
-}
-
-static __always_inline void track(struct flow_net *fn, const struct flow_key *key, struct size size)
-{
-	struct flow *flow = flow_dict_lookup(&fn->flows, key);
-	/* Pairs with flow_table_restart_sample(). */
-	unsigned long since = smp_load_acquire(&fn->sample_since), now = jiffies;
-
-	if (unlikely(!flow)) {
-		flow = flow_table_create(fn, key, size.packets);
-		if (!flow)
-			return;
-	} else if (unlikely(time_before_eq(now - flow_idle(flow, now), since))) {
-		/* Only then, or every packet of a sampled flow would take the sampler's lock. */
-		sample_again(fn, key);
-	}
-	WRITE_ONCE(flow->last_seen, now);
-	atomic64_add(size.packets, &flow->packets);
-	atomic64_add(size.bytes, &flow->bytes);
-}
-
 /* @k has its addresses. Called under the RCU read lock. */
 static __always_inline unsigned int handle(struct flow_net *fn, const struct sk_buff *skb,
 					   const struct net_device *in, u8 version,
@@ -150,15 +126,15 @@ static __always_inline unsigned int handle(struct flow_net *fn, const struct sk_
 
 	if (unlikely(skb_is_gso(skb)) && t.offset && !t.fragment)
 		size = count_segments(skb, t.offset, size);
-	flow_count(fn, FLOW_PACKETS, size.packets);
+	flow_count(fn->counters, FLOW_PACKETS, size.packets);
 	if (block_drops(&fn->block, skb, in, version, &k->key.saddr)) {
-		flow_count(fn, FLOW_BLOCKED, size.packets);
+		flow_count(fn->counters, FLOW_BLOCKED, size.packets);
 		return NF_DROP;
 	}
 	k->word[4] = last_word(skb, version, &t);
 	if (unlikely(t.truncated))
-		flow_count(fn, FLOW_TRUNCATED, size.packets);
-	track(fn, &k->key, size);
+		flow_count(fn->counters, FLOW_TRUNCATED, size.packets);
+	flow_track(&fn->table, &k->key, size.packets, size.bytes);
 	return NF_ACCEPT;
 }
 
@@ -262,18 +238,19 @@ static const struct nf_hook_ops hooks[FLOW_HOOKS] = {
 #endif
 };
 
-int flow_hooks_add(struct flow_net *fn)
+int flow_hooks_add(struct net *net)
 {
+	struct flow_net *fn = flow_net(net);
 	u32 i;
 
 	for (i = 0; i < FLOW_HOOKS; i++) {
 		fn->hooks[i] = hooks[i];
 		fn->hooks[i].priv = fn;
 	}
-	return nf_register_net_hooks(fn->net, fn->hooks, FLOW_HOOKS);
+	return nf_register_net_hooks(net, fn->hooks, FLOW_HOOKS);
 }
 
-void flow_hooks_remove(struct flow_net *fn)
+void flow_hooks_remove(struct net *net)
 {
-	nf_unregister_net_hooks(fn->net, fn->hooks, FLOW_HOOKS);
+	nf_unregister_net_hooks(net, flow_net(net)->hooks, FLOW_HOOKS);
 }

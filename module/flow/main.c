@@ -10,36 +10,9 @@
 #include "debugfs.h"
 #include "flow.h"
 
-/* Well within what 32-bit jiffies can tell apart. */
-#define MAX_TIMEOUT	(7 * 24 * 60 * 60)
-
-unsigned int flow_max_flows __read_mostly = 262144;
-unsigned int flow_timeout __read_mostly = 300;
 static unsigned int flow_net_id __read_mostly;
-static unsigned int sample_size = UHASH_SAMPLER_DEFAULT_ENTRIES;
+/* Set once the namespaces that existed before the module have their state. */
 static bool loaded;
-
-static int set_max_flows(const char *value, const struct kernel_param *kp)
-{
-	return param_set_uint_minmax(value, kp, 1, UHASH_DICT_MAX_ENTRIES);
-}
-
-static int set_timeout(const char *value, const struct kernel_param *kp)
-{
-	return param_set_uint_minmax(value, kp, 1, MAX_TIMEOUT);
-}
-
-static int set_sample_size(const char *value, const struct kernel_param *kp)
-{
-	return param_set_uint_minmax(value, kp, 1, UHASH_SAMPLER_MAX_ENTRIES);
-}
-
-module_param_call(max_flows, set_max_flows, param_get_uint, &flow_max_flows, 0644);
-MODULE_PARM_DESC(max_flows, "Most flows in each network namespace (1 to 268435456)");
-module_param_call(timeout, set_timeout, param_get_uint, &flow_timeout, 0644);
-MODULE_PARM_DESC(timeout, "Seconds after which an idle flow expires (1 to 604800)");
-module_param_call(sample_size, set_sample_size, param_get_uint, &sample_size, 0444);
-MODULE_PARM_DESC(sample_size, "Most flows in each network namespace's sample (1 to 65536)");
 
 struct flow_net *flow_net(const struct net *net)
 {
@@ -55,45 +28,43 @@ static const char *table_name(char *name, const char *base, const struct net *ne
 	return name;
 }
 
-/* Copes with a namespace that is only partly set up. */
-static void flow_net_exit(struct net *net)
-{
-	struct flow_net *fn = flow_net(net);
-
-	flow_discard_loads(fn);
-	flow_table_destroy(fn);
-	block_destroy(&fn->block);
-	flow_sampler_destroy(&fn->sampler);
-	free_percpu(fn->counters);
-}
-
 static int __net_init flow_net_init(struct net *net)
 {
-	/* A namespace's creator pays for it. Whoever loads the module created none. */
-	u32 flags = READ_ONCE(loaded) ? UHASH_F_ACCOUNT : 0;
-	const struct uhash_opts sampler_opts = {
-		.flags = flags | UHASH_F_ON_DEMAND,
-		.max_entries = sample_size,
-	};
+	char name[UHASH_NAME_MAX + 1], sample_name[UHASH_NAME_MAX + 1];
 	struct flow_net *fn = flow_net(net);
-	char name[UHASH_NAME_MAX + 1];
+	/*
+	 * A namespace is charged to the task that creates it. The task that loads
+	 * the module gets here for the existing namespaces, which are not its work.
+	 */
+	bool account = READ_ONCE(loaded);
 	int err;
 
-	fn->net = net;
-	mutex_init(&fn->loads_mutex);
-	INIT_LIST_HEAD(&fn->loads);
 	fn->counters = alloc_percpu_gfp(struct flow_counters, GFP_KERNEL_ACCOUNT);
 	if (!fn->counters)
 		return -ENOMEM;
-	err = flow_table_init(fn, table_name(name, "flows", net), flags);
-	if (!err)
-		err = block_init(&fn->block, table_name(name, "blocklist", net));
-	if (!err)
-		err = flow_sampler_init(&fn->sampler, table_name(name, "sample", net),
-					&sampler_opts);
+	err = flow_table_init(&fn->table, net, fn->counters, table_name(name, "flows", net),
+			      table_name(sample_name, "sample", net), account);
 	if (err)
-		flow_net_exit(net);
+		goto free_counters;
+	err = block_init(&fn->block, table_name(name, "blocklist", net));
+	if (err)
+		goto destroy_table;
+	return 0;
+
+destroy_table:
+	flow_table_destroy(&fn->table);
+free_counters:
+	free_percpu(fn->counters);
 	return err;
+}
+
+static void __net_exit flow_net_exit(struct net *net)
+{
+	struct flow_net *fn = flow_net(net);
+
+	block_destroy(&fn->block);
+	flow_table_destroy(&fn->table);
+	free_percpu(fn->counters);
 }
 
 static struct pernet_operations state_ops = {
@@ -105,7 +76,7 @@ static struct pernet_operations state_ops = {
 
 static int __net_init hooks_init(struct net *net)
 {
-	int err = flow_hooks_add(flow_net(net));
+	int err = flow_hooks_add(net);
 
 	/* The first hook may have been live for a moment. */
 	if (err)
@@ -113,25 +84,16 @@ static int __net_init hooks_init(struct net *net)
 	return err;
 }
 
-/* The core waits a grace period between this and hooks_exit(). */
-static void __net_exit hooks_pre_exit(struct net *net)
-{
-	flow_hooks_remove(flow_net(net));
-}
-
-/* A namespace that is dying has no sockets; one that lives on may have a listener. */
+/* The network core waits a grace period between flow_hooks_remove() and this function. */
 static void __net_exit hooks_exit(struct net *net)
 {
-	if (check_net(net) && flow_has_listeners(flow_net(net)))
-		flow_expire_all(flow_net(net));
-	else
-		flow_expiry_stop(flow_net(net));
+	flow_expiry_finish(&flow_net(net)->table);
 }
 
 /* Apart from the state, so that the last flows can end while netlink is still there. */
 static struct pernet_operations hook_ops = {
 	.init		= hooks_init,
-	.pre_exit	= hooks_pre_exit,
+	.pre_exit	= flow_hooks_remove,
 	.exit		= hooks_exit,
 };
 
@@ -151,7 +113,7 @@ static int __init flow_init(void)
 	err = register_pernet_subsys(&hook_ops);
 	if (err)
 		goto exit_netlink;
-	flow_files_init();
+	flow_debugfs_init();
 	return 0;
 
 exit_netlink:
@@ -165,7 +127,7 @@ exit_cache:
 
 static void __exit flow_exit(void)
 {
-	flow_files_exit();
+	flow_debugfs_exit();
 	unregister_pernet_subsys(&hook_ops);
 	flow_netlink_exit();
 	unregister_pernet_subsys(&state_ops);

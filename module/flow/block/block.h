@@ -9,6 +9,7 @@
 
 #include <linux/if.h>
 #include <linux/in6.h>
+#include <linux/list.h>
 #include <linux/mutex.h>
 #include <linux/uhash/dict.h>
 #include <linux/uhash/prefix.h>
@@ -20,6 +21,7 @@
 #define BLOCK_MAX_INTERFACES	256
 #define PREFIX_LENGTHS		129
 
+struct dentry;
 struct net_device;
 struct sk_buff;
 
@@ -67,9 +69,12 @@ struct block {
 	struct blocklist list;
 	struct rules rules[RULE_KINDS];
 	struct interfaces __rcu *interfaces;	/* NULL for all */
+
+	struct mutex loads_mutex;
+	struct list_head loads;		/* the unfinished lists of netlink sockets */
 };
 
-/* blocklist.c */
+/* list.c */
 int blocklist_init(struct blocklist *list, const char *name);
 void blocklist_destroy(struct blocklist *list);
 int blocklist_replace(struct blocklist *list, struct block_entry *entries, u32 count);
@@ -88,6 +93,7 @@ int rules_match(const struct rules *rules, u8 version, const struct in6_addr *ad
 /* verdict.c */
 int block_init(struct block *block, const char *name);
 void block_destroy(struct block *block);
+void block_stats(struct block *block, u64 values[UHASH_FLOW_A_STATS_MAX + 1]);
 void cidr_set(struct uhash_cidr *cidr, u8 version, const struct in6_addr *addr, u32 length);
 bool cidr_is_valid(const struct uhash_cidr *cidr);
 void block_set_interfaces(struct block *block, struct interfaces *interfaces);
@@ -95,6 +101,14 @@ enum uhash_flow_verdict block_verdict(const struct block *block, u8 version,
 				      const struct in6_addr *addr, u32 *length);
 bool block_spares(const struct block *block, const struct sk_buff *skb,
 		  const struct net_device *in, u8 version, const struct in6_addr *addr);
+
+/* netlink_list.c */
+int block_netlink_init(void);
+void block_netlink_exit(void);
+void block_discard_loads(struct block *block);
+
+/* debugfs.c */
+void block_debugfs_init(struct dentry *dir);
 
 static __always_inline const u8 *blocklist_lookup(const struct blocklist *list, u8 version,
 						  const struct in6_addr *addr)

@@ -155,7 +155,7 @@ static int load_release(struct inode *inode, struct file *file)
 	return 0;
 }
 
-const struct file_operations blocklist_load_fops = {
+static const struct file_operations blocklist_load_fops = {
 	.owner		= THIS_MODULE,
 	.open		= load_open,
 	.write		= load_write,
@@ -183,7 +183,7 @@ static ssize_t test_write(struct file *file, const char __user *buf, size_t len,
 	       len : -ENOENT;
 }
 
-const struct file_operations blocklist_test_fops = {
+static const struct file_operations blocklist_test_fops = {
 	.owner		= THIS_MODULE,
 	.open		= flow_net_open,
 	.write		= test_write,
@@ -249,10 +249,17 @@ static int list_open(struct inode *inode, struct file *file)
 	return flow_seq_open(file, &list_ops, sizeof(struct listing));
 }
 
-const struct file_operations blocklist_fops = {
+static const struct file_operations blocklist_fops = {
 	.owner		= THIS_MODULE,
 	.open		= list_open,
 	.read		= seq_read,
 	.llseek		= seq_lseek,
 	.release	= flow_seq_release,
 };
+
+void __init block_debugfs_init(struct dentry *dir)
+{
+	debugfs_create_file("blocklist", 0400, dir, NULL, &blocklist_fops);
+	debugfs_create_file("blocklist_load", 0200, dir, NULL, &blocklist_load_fops);
+	debugfs_create_file("blocklist_test", 0200, dir, NULL, &blocklist_test_fops);
+}

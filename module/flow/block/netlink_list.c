@@ -10,7 +10,7 @@
 #include <linux/uhash/memory.h>
 #include <net/net_namespace.h>
 
-#include "../family.h"
+#include "netlink.h"
 
 struct load {
 	struct list_head node;
@@ -28,12 +28,12 @@ static void free_load(struct load *load)
 }
 
 /* Puts @load, or NULL, in the place of the socket's load, and returns that. */
-static struct load *swap_load(struct flow_net *fn, u32 portid, struct load *load)
+static struct load *swap_load(struct block *block, u32 portid, struct load *load)
 {
 	struct load *other, *old = NULL;
 
-	mutex_lock(&fn->loads_mutex);
-	list_for_each_entry(other, &fn->loads, node) {
+	mutex_lock(&block->loads_mutex);
+	list_for_each_entry(other, &block->loads, node) {
 		if (other->portid == portid) {
 			old = other;
 			list_del(&old->node);
@@ -41,26 +41,26 @@ static struct load *swap_load(struct flow_net *fn, u32 portid, struct load *load
 		}
 	}
 	if (load)
-		list_add(&load->node, &fn->loads);
-	mutex_unlock(&fn->loads_mutex);
+		list_add(&load->node, &block->loads);
+	mutex_unlock(&block->loads_mutex);
 	return old;
 }
 
 /* A request has its socket's load to itself, off the list. */
-static struct load *take_load(struct flow_net *fn, u32 portid)
+static struct load *take_load(struct block *block, u32 portid)
 {
-	return swap_load(fn, portid, NULL);
+	return swap_load(block, portid, NULL);
 }
 
 /* Threads that share the socket may have begun another meanwhile. */
-static void put_load(struct flow_net *fn, struct load *load)
+static void put_load(struct block *block, struct load *load)
 {
-	free_load(swap_load(fn, load->portid, load));
+	free_load(swap_load(block, load->portid, load));
 }
 
 static struct load *take_own_load(struct genl_info *info)
 {
-	struct load *load = take_load(request_net(info), info->snd_portid);
+	struct load *load = take_load(request_block(info), info->snd_portid);
 
 	if (!load)
 		GENL_SET_ERR_MSG(info, "this socket has begun no list");
@@ -68,11 +68,11 @@ static struct load *take_own_load(struct genl_info *info)
 }
 
 /* No request can be under way. */
-void flow_discard_loads(struct flow_net *fn)
+void block_discard_loads(struct block *block)
 {
 	struct load *load, *next;
 
-	list_for_each_entry_safe(load, next, &fn->loads, node)
+	list_for_each_entry_safe(load, next, &block->loads, node)
 		free_load(load);
 }
 
@@ -83,11 +83,21 @@ static int socket_closed(struct notifier_block *nb, unsigned long event, void *d
 	/* Only the kernel's own sockets can outlive their namespace's state. */
 	if (event == NETLINK_URELEASE && socket->protocol == NETLINK_GENERIC &&
 	    check_net(socket->net))
-		free_load(take_load(flow_net(socket->net), socket->portid));
+		free_load(take_load(&flow_net(socket->net)->block, socket->portid));
 	return NOTIFY_DONE;
 }
 
-struct notifier_block load_notifier = { .notifier_call = socket_closed };
+static struct notifier_block load_notifier = { .notifier_call = socket_closed };
+
+int __init block_netlink_init(void)
+{
+	return netlink_register_notifier(&load_notifier);
+}
+
+void block_netlink_exit(void)
+{
+	netlink_unregister_notifier(&load_notifier);
+}
 
 /*
  * For a request that can take long. Generic netlink holds a lock of the whole
@@ -105,7 +115,7 @@ int list_begin(struct sk_buff *skb, struct genl_info *info)
 {
 	struct load *load;
 
-	free_load(take_load(request_net(info), info->snd_portid));
+	free_load(take_load(request_block(info), info->snd_portid));
 	if (GENL_REQ_ATTR_CHECK(info, UHASH_FLOW_A_LIST_COUNT) || !ends_datagram(skb, info))
 		return -EINVAL;
 	load = kzalloc(sizeof(*load), GFP_KERNEL_ACCOUNT);
@@ -119,7 +129,7 @@ int list_begin(struct sk_buff *skb, struct genl_info *info)
 		free_load(load);
 		return -ENOMEM;
 	}
-	put_load(request_net(info), load);
+	put_load(request_block(info), load);
 	return 0;
 }
 
@@ -132,7 +142,7 @@ static int add_entry(struct load *load, const struct nlattr *entry, struct netli
 		return -E2BIG;
 	}
 	return nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, entry, prefix_policy, extack) ?:
-	       parse_cidr(attrs, &load->entries[load->count++].cidr, extack);
+	       block_parse_cidr(attrs, &load->entries[load->count++].cidr, extack);
 }
 
 int list_add_entries(struct sk_buff *skb, struct genl_info *info)
@@ -152,7 +162,7 @@ int list_add_entries(struct sk_buff *skb, struct genl_info *info)
 		}
 		cond_resched();
 	}
-	put_load(request_net(info), load);
+	put_load(request_block(info), load);
 	return 0;
 }
 
@@ -166,7 +176,7 @@ int list_commit(struct sk_buff *skb, struct genl_info *info)
 	if (load->count < load->total)
 		GENL_SET_ERR_MSG(info, "fewer entries than were announced");
 	else if (ends_datagram(skb, info))
-		err = blocklist_replace(&request_net(info)->block.list, load->entries, load->count);
+		err = blocklist_replace(&request_block(info)->list, load->entries, load->count);
 	if (!err)
 		load->entries = NULL;
 	else if (err == -EEXIST)
@@ -186,7 +196,7 @@ static bool put_entry(struct sk_buff *skb, const struct block_entry *entry)
 {
 	struct nlattr *nest = nla_nest_start(skb, UHASH_FLOW_A_LIST_ENTRY);
 
-	if (!nest || put_cidr(skb, &entry->cidr)) {
+	if (!nest || block_put_cidr(skb, &entry->cidr)) {
 		nla_nest_cancel(skb, nest);
 		return false;
 	}

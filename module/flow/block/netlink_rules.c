@@ -6,7 +6,7 @@
 #include <linux/string.h>
 #include <linux/stringify.h>
 
-#include "../family.h"
+#include "netlink.h"
 
 static struct rules *rules_for(struct flow_net *fn, u8 cmd)
 {
@@ -24,7 +24,7 @@ int rule_add(struct sk_buff *skb, struct genl_info *info)
 	struct uhash_cidr cidr;
 	int err;
 
-	err = parse_cidr(info->attrs, &cidr, info->extack) ?:
+	err = block_parse_cidr(info->attrs, &cidr, info->extack) ?:
 	      rules_add(request_rules(info), &cidr, timeout ? nla_get_u32(timeout) : 0,
 			nla_get_flag(info->attrs[UHASH_FLOW_A_ENTRY_EXCLUSIVE]));
 	if (err == -EEXIST)
@@ -40,7 +40,7 @@ int rule_del(struct sk_buff *skb, struct genl_info *info)
 	struct uhash_cidr cidr;
 	int err;
 
-	err = parse_cidr(info->attrs, &cidr, info->extack) ?: rules_del(request_rules(info), &cidr);
+	err = block_parse_cidr(info->attrs, &cidr, info->extack) ?: rules_del(request_rules(info), &cidr);
 	if (err == -ENOENT)
 		GENL_SET_ERR_MSG(info, "there is no such entry");
 	return err;
@@ -62,7 +62,7 @@ int rule_get(struct sk_buff *skb, struct netlink_callback *cb)
 	static_assert(sizeof(cursor) <= sizeof(cb->ctx));
 	for (; rules_next(rules_for(dump_net(cb), cmd), &cursor, &cidr, &seconds); *sent = cursor) {
 		void *header = dump_put(skb, cb, cmd);
-		bool whole = header && !put_cidr(skb, &cidr) &&
+		bool whole = header && !block_put_cidr(skb, &cidr) &&
 			     (!seconds || !nla_put_u32(skb, UHASH_FLOW_A_ENTRY_TIMEOUT, seconds));
 
 		if (!message_end(skb, header, whole))
@@ -104,7 +104,7 @@ int interfaces_set(struct sk_buff *skb, struct genl_info *info)
 		nlmsg_for_each_attr(name, info->nlhdr, GENL_HDRLEN, left)
 			nla_strscpy(interfaces->names[interfaces->count++], name, IFNAMSIZ);
 	}
-	block_set_interfaces(&request_net(info)->block, interfaces);
+	block_set_interfaces(request_block(info), interfaces);
 	return 0;
 }
 
@@ -125,7 +125,7 @@ static int put_interfaces(struct sk_buff *skb, void *block)
 int interfaces_get(struct sk_buff *skb, struct genl_info *info)
 {
 	return flow_reply(info, BLOCK_MAX_INTERFACES * nla_total_size(IFNAMSIZ), put_interfaces,
-			  &request_net(info)->block);
+			  request_block(info));
 }
 
 struct finding {
@@ -139,7 +139,7 @@ static int put_finding(struct sk_buff *skb, void *arg)
 
 	if (nla_put_u32(skb, UHASH_FLOW_A_ENTRY_VERDICT, finding->verdict))
 		return -EMSGSIZE;
-	return finding->verdict == UHASH_FLOW_VERDICT_PASS ? 0 : put_cidr(skb, &finding->entry);
+	return finding->verdict == UHASH_FLOW_VERDICT_PASS ? 0 : block_put_cidr(skb, &finding->entry);
 }
 
 int address_test(struct sk_buff *skb, struct genl_info *info)
@@ -151,12 +151,12 @@ int address_test(struct sk_buff *skb, struct genl_info *info)
 	struct uhash_cidr host;
 	struct in6_addr addr;
 	u32 length = 0;
-	int err = parse_cidr(attrs, &host, info->extack);
+	int err = block_parse_cidr(attrs, &host, info->extack);
 
 	if (err)
 		return err;
 	memcpy(&addr, host.addr, sizeof(addr));
-	finding.verdict = block_verdict(&request_net(info)->block, host.version, &addr, &length);
+	finding.verdict = block_verdict(request_block(info), host.version, &addr, &length);
 	cidr_set(&finding.entry, host.version, &addr, length);
 	return flow_reply(info, 3 * nla_total_size(sizeof(addr)), put_finding, &finding);
 }

@@ -15,16 +15,27 @@ int block_init(struct block *block, const char *name)
 {
 	rules_init(&block->rules[RULE_BAN]);
 	rules_init(&block->rules[RULE_ALLOW]);
+	mutex_init(&block->loads_mutex);
+	INIT_LIST_HEAD(&block->loads);
 	return blocklist_init(&block->list, name);
 }
 
-/* No packet or request can reach it. It may be only partly set up. */
+/* The caller ensures that no packet or request can still reach @block. */
 void block_destroy(struct block *block)
 {
+	block_discard_loads(block);
 	blocklist_destroy(&block->list);
 	rules_destroy(&block->rules[RULE_BAN]);
 	rules_destroy(&block->rules[RULE_ALLOW]);
 	kfree(rcu_dereference_protected(block->interfaces, true));
+}
+
+/* Fills in blocking's share of the values of flow_stats(). */
+void block_stats(struct block *block, u64 values[UHASH_FLOW_A_STATS_MAX + 1])
+{
+	values[UHASH_FLOW_A_STATS_PREFIXES] = block_table_count(&block->list.table);
+	values[UHASH_FLOW_A_STATS_BANS] = rules_count(&block->rules[RULE_BAN]);
+	values[UHASH_FLOW_A_STATS_EXCEPTIONS] = rules_count(&block->rules[RULE_ALLOW]);
 }
 
 /* The first @length bits of @addr. */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The "flows" file: a walk that is paused except while it copies one flow. */
 #include <linux/module.h>
+#include <asm/byteorder.h>
 
 #include "../debugfs.h"
 
@@ -13,12 +14,23 @@ struct listing {
 	struct flow_record record;
 };
 
+void flow_seq_key(struct seq_file *m, const struct flow_key *key)
+{
+	if (key->fragment)
+		seq_puts(m, "frag ");
+	else
+		seq_printf(m, "%u ", key->protocol);
+	flow_seq_address(m, key->version, &key->saddr);
+	seq_printf(m, " %u ", ntohs(key->sport));
+	flow_seq_address(m, key->version, &key->daddr);
+	seq_printf(m, " %u", ntohs(key->dport));
+}
+
 static void stop_walk(struct listing *l)
 {
 	if (!l->walking)
 		return;
-	flow_dict_walk_resume(&l->walk);
-	l->err = flow_dict_walk_stop(&l->walk);
+	l->err = flow_table_close_walk(&l->walk);
 	l->walking = false;
 }
 
@@ -29,8 +41,7 @@ static void *list_start(struct seq_file *m, loff_t *index)
 	if (*index)
 		return l->walking ? l : ERR_PTR(l->err);
 	stop_walk(l);
-	flow_dict_walk_start(&flow_net(l->net)->flows, &l->walk);
-	flow_dict_walk_pause(&l->walk);
+	flow_table_open_walk(&flow_net(l->net)->table, &l->walk);
 	l->walking = true;
 	return SEQ_START_TOKEN;
 }
@@ -89,10 +100,15 @@ static int list_release(struct inode *inode, struct file *file)
 	return flow_seq_release(inode, file);
 }
 
-const struct file_operations flow_list_fops = {
+static const struct file_operations list_fops = {
 	.owner		= THIS_MODULE,
 	.open		= list_open,
 	.read		= seq_read,
 	.llseek		= seq_lseek,
 	.release	= list_release,
 };
+
+void __init flow_list_debugfs_init(struct dentry *dir)
+{
+	debugfs_create_file("flows", 0400, dir, NULL, &list_fops);
+}

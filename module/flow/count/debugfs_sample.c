@@ -57,7 +57,7 @@ static const struct seq_operations sample_ops = {
 static int sample_open(struct inode *inode, struct file *file)
 {
 	struct uhash_sample *sample =
-		flow_sampler_export(&flow_net(current->nsproxy->net_ns)->sampler);
+		flow_sampler_export(&flow_net(current->nsproxy->net_ns)->table.sampler);
 	int err;
 
 	if (IS_ERR(sample))
@@ -78,7 +78,7 @@ static int sample_release(struct inode *inode, struct file *file)
 	return seq_release(inode, file);
 }
 
-const struct file_operations sample_fops = {
+static const struct file_operations sample_fops = {
 	.owner		= THIS_MODULE,
 	.open		= sample_open,
 	.read		= seq_read,
@@ -89,6 +89,7 @@ const struct file_operations sample_fops = {
 /* "clear", or a seed as 32 hexadecimal digits. */
 static ssize_t reset_write(struct file *file, const char __user *buf, size_t len, loff_t *pos)
 {
+	struct flow_table *table = &flow_net(file->private_data)->table;
 	struct uhash_sampler_seed seed;
 	char line[2 * sizeof(seed) + 2] = {};
 	ssize_t ret = len;
@@ -98,10 +99,10 @@ static ssize_t reset_write(struct file *file, const char __user *buf, size_t len
 	if (copy_from_user(line, buf, len))
 		ret = -EFAULT;
 	else if (sysfs_streq(line, "clear"))
-		flow_table_restart_sample(flow_net(file->private_data), NULL);
+		flow_table_restart_sample(table, NULL);
 	else if (!hex2bin(seed.bytes, line, sizeof(seed)) &&
 		 sysfs_streq(line + 2 * sizeof(seed), ""))
-		flow_table_restart_sample(flow_net(file->private_data), &seed);
+		flow_table_restart_sample(table, &seed);
 	else
 		ret = -EINVAL;
 	memzero_explicit(line, sizeof(line));
@@ -109,9 +110,15 @@ static ssize_t reset_write(struct file *file, const char __user *buf, size_t len
 	return ret;
 }
 
-const struct file_operations sample_reset_fops = {
+static const struct file_operations sample_reset_fops = {
 	.owner		= THIS_MODULE,
 	.open		= flow_net_open,
 	.write		= reset_write,
 	.release	= flow_net_release,
 };
+
+void __init flow_sample_debugfs_init(struct dentry *dir)
+{
+	debugfs_create_file("sample", 0400, dir, NULL, &sample_fops);
+	debugfs_create_file("sample_reset", 0200, dir, NULL, &sample_reset_fops);
+}

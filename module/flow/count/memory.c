@@ -18,7 +18,7 @@
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
-#include "../flow.h"
+#include "count.h"
 
 /* In flows: half a megabyte for one namespace, and four for all together. */
 #define MAX_OVERDRAFT		8192

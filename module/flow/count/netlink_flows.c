@@ -9,25 +9,7 @@
 
 #define FLOWS_GROUP	0
 
-static int put_stats(struct sk_buff *skb, void *fn)
-{
-	u64 values[UHASH_FLOW_A_STATS_MAX + 1];
-	int type;
-
-	flow_stats(fn, values);
-	for (type = FLOW_FIRST_STAT; type <= UHASH_FLOW_A_STATS_MAX; type++)
-		if (nla_put_u64_64bit(skb, type, values[type], UHASH_FLOW_A_STATS_PAD))
-			return -EMSGSIZE;
-	return 0;
-}
-
-int stats_get(struct sk_buff *skb, struct genl_info *info)
-{
-	return flow_reply(info, UHASH_FLOW_A_STATS_MAX * nla_total_size_64bit(sizeof(u64)),
-			  put_stats, request_net(info));
-}
-
-int put_key(struct sk_buff *skb, const struct flow_key *key)
+int flow_put_key(struct sk_buff *skb, const struct flow_key *key)
 {
 	if (!key->fragment && nla_put_u8(skb, UHASH_FLOW_A_FLOW_PROTOCOL, key->protocol))
 		return -EMSGSIZE;
@@ -47,7 +29,7 @@ static int put_flow(struct sk_buff *skb, const struct flow *flow)
 	struct flow_record record;
 
 	flow_read(flow, &record);
-	return put_key(skb, &record.key) ?:
+	return flow_put_key(skb, &record.key) ?:
 	       put_number(skb, UHASH_FLOW_A_FLOW_PACKETS, record.packets) ?:
 	       put_number(skb, UHASH_FLOW_A_FLOW_BYTES, record.bytes) ?:
 	       put_number(skb, UHASH_FLOW_A_FLOW_START, record.start) ?:
@@ -68,8 +50,7 @@ int flow_get_start(struct netlink_callback *cb)
 
 	if (!walk)
 		return -ENOMEM;
-	flow_dict_walk_start(&dump_net(cb)->flows, walk);
-	flow_dict_walk_pause(walk);
+	flow_table_open_walk(&dump_net(cb)->table, walk);
 	*walk_of(cb) = walk;
 	return 0;
 }
@@ -81,8 +62,7 @@ int flow_get_done(struct netlink_callback *cb)
 
 	if (!walk)
 		return 0;
-	flow_dict_walk_resume(walk);
-	err = flow_dict_walk_stop(walk);
+	err = flow_table_close_walk(walk);
 	kfree(walk);
 	*walk_of(cb) = NULL;
 	return err;
@@ -113,9 +93,9 @@ int flow_get(struct sk_buff *skb, struct netlink_callback *cb)
 }
 
 /* In any namespace, since netlink keeps no finer record. */
-bool flow_has_listeners(const struct flow_net *fn)
+bool flow_has_listeners(const struct flow_table *table)
 {
-	return genl_has_listeners(&flow_family, fn->net, FLOWS_GROUP) > 0;
+	return genl_has_listeners(&flow_family, table->net, FLOWS_GROUP) > 0;
 }
 
 /* Returns how many of the flows it has put. */
@@ -134,21 +114,21 @@ static u32 put_ends(struct sk_buff *skb, struct flow *const *flows, u32 count, u
 }
 
 /* Many to a datagram, and never waiting for a listener. The first has number @sequence. */
-void flow_announce(struct flow_net *fn, struct flow *const *flows, u32 count, u64 sequence)
+void flow_announce(struct flow_table *table, struct flow *const *flows, u32 count, u64 sequence)
 {
 	u32 done, n;
 
-	for (done = 0; done < count && flow_has_listeners(fn); done += n) {
+	for (done = 0; done < count && flow_has_listeners(table); done += n) {
 		struct sk_buff *skb = alloc_skb(NLMSG_GOODSIZE, GFP_KERNEL);
 
 		if (!skb) {
-			atomic64_add(count - done, &fn->events_missed);
+			atomic64_add(count - done, &table->events_missed);
 			return;
 		}
 		n = put_ends(skb, flows + done, count - done, sequence + done);
-		if (genlmsg_multicast_netns(&flow_family, fn->net, skb, 0, FLOWS_GROUP,
+		if (genlmsg_multicast_netns(&flow_family, table->net, skb, 0, FLOWS_GROUP,
 					    GFP_KERNEL) == -ENOBUFS)
-			atomic64_add(n, &fn->events_missed);
+			atomic64_add(n, &table->events_missed);
 		cond_resched();
 	}
 }

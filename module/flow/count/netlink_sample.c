@@ -19,7 +19,7 @@ static struct listing *listing_of(struct netlink_callback *cb)
 
 int sample_get_start(struct netlink_callback *cb)
 {
-	struct uhash_sample *sample = flow_sampler_export(&dump_net(cb)->sampler);
+	struct uhash_sample *sample = flow_sampler_export(&dump_net(cb)->table.sampler);
 
 	listing_of(cb)->sample = sample;
 	return PTR_ERR_OR_ZERO(sample);
@@ -43,7 +43,7 @@ static int put_sampled(struct sk_buff *skb, const struct uhash_sample *sample, u
 {
 	struct nlattr *nest = nla_nest_start(skb, UHASH_FLOW_A_SAMPLE_FLOW);
 
-	if (!nest || put_key(skb, (const struct flow_key *)sample->keys + i))
+	if (!nest || flow_put_key(skb, (const struct flow_key *)sample->keys + i))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return nla_put_u32(skb, UHASH_FLOW_A_SAMPLE_LEVEL, sample->levels[i]);
@@ -68,6 +68,6 @@ int sample_reset(struct sk_buff *skb, struct genl_info *info)
 {
 	const struct nlattr *seed = info->attrs[UHASH_FLOW_A_SAMPLE_SEED];
 
-	flow_table_restart_sample(request_net(info), seed ? nla_data(seed) : NULL);
+	flow_table_restart_sample(&request_net(info)->table, seed ? nla_data(seed) : NULL);
 	return 0;
 }

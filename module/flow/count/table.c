@@ -5,22 +5,22 @@
 #include <linux/math64.h>
 #include <linux/timekeeping.h>
 
-#include "../flow.h"
+#include "count.h"
 
-/* Longer than a packet takes from reading fn->sample_since to reading the clock. */
+/* Longer than a packet takes from reading table->sample_since to reading the clock. */
 #define SAMPLE_MARGIN	(HZ / 4)
 
-static struct flow *insert_new(struct flow_net *fn, const struct flow_key *key)
+static struct flow *insert_new(struct flow_table *table, const struct flow_key *key)
 {
 	u64 now = get_jiffies_64();
 	struct flow *flow, *other;
 
-	flow_dict_set_max_entries(&fn->flows, READ_ONCE(flow_max_flows));
+	flow_dict_set_max_entries(&table->flows, READ_ONCE(flow_max_flows));
 	/* The insert decides; this only spares a flood the allocation. */
-	if (flow_dict_at_cap(&fn->flows))
-		return flow_dict_lookup(&fn->flows, key) ?: ERR_PTR(-E2BIG);
+	if (flow_dict_at_cap(&table->flows))
+		return flow_dict_lookup(&table->flows, key) ?: ERR_PTR(-E2BIG);
 
-	flow = flow_alloc(&fn->memory);
+	flow = flow_alloc(&table->memory);
 	if (!flow)
 		return ERR_PTR(-ENOMEM);
 	flow->key = *key;
@@ -28,47 +28,67 @@ static struct flow *insert_new(struct flow_net *fn, const struct flow_key *key)
 	atomic64_set(&flow->bytes, 0);
 	flow->last_seen = now;
 	flow->start = now;
-	other = flow_dict_get_or_insert(&fn->flows, flow);
+	other = flow_dict_get_or_insert(&table->flows, flow);
 	if (unlikely(other)) {
 		flow_free(flow);
 		return other;
 	}
-	flow_count(fn, FLOW_CREATED, 1);
-	if (unlikely(!READ_ONCE(fn->expiry_armed)))
-		flow_expiry_arm(fn);
+	flow_count(table->counters, FLOW_CREATED, 1);
+	if (unlikely(!READ_ONCE(table->expiry_armed)))
+		flow_expiry_arm(table);
 	return flow;
 }
 
 /* For @packets whose key has no flow. Returns one, or NULL if they have gone untracked. */
-struct flow *flow_table_create(struct flow_net *fn, const struct flow_key *key, u32 packets)
+struct flow *flow_table_create(struct flow_table *table, const struct flow_key *key, u32 packets)
 {
-	struct flow *flow = insert_new(fn, key);
+	struct flow *flow = insert_new(table, key);
 
-	flow_sampler_add(&fn->sampler, key);
+	flow_sampler_add(&table->sampler, key);
 	if (!IS_ERR(flow))
 		return flow;
-	flow_untracked(fn, PTR_ERR(flow), packets);
+	flow_untracked(table, PTR_ERR(flow), packets);
 	return NULL;
 }
 
+/* This is out of line to keep the sampler's code out of the packet path. */
+noinline void flow_table_sample(struct flow_table *table, const struct flow_key *key)
+{
+	flow_sampler_add(&table->sampler, key);
+}
+
 /* With a NULL @seed, the sampler keeps its own. */
-void flow_table_restart_sample(struct flow_net *fn, const struct uhash_sampler_seed *seed)
+void flow_table_restart_sample(struct flow_table *table, const struct uhash_sampler_seed *seed)
 {
 	if (seed)
-		flow_sampler_set_seed(&fn->sampler, seed);
+		flow_sampler_set_seed(&table->sampler, seed);
 	else
-		flow_sampler_clear(&fn->sampler);
+		flow_sampler_clear(&table->sampler);
 	/* Pairs with track(): whoever sees this adds to the new sample. */
-	smp_store_release(&fn->sample_since, jiffies + SAMPLE_MARGIN);
+	smp_store_release(&table->sample_since, jiffies + SAMPLE_MARGIN);
 }
 
 /* Keeps 32-bit jiffies from taking a restart of long ago for one to come. No flow is that idle. */
-void flow_table_age_sample(struct flow_net *fn)
+void flow_table_age_sample(struct flow_table *table)
 {
-	unsigned long since = READ_ONCE(fn->sample_since), oldest = jiffies - BIT(30);
+	unsigned long since = READ_ONCE(table->sample_since), oldest = jiffies - BIT(30);
 
 	if (BITS_PER_LONG == 32 && !time_in_range(since, oldest, jiffies + SAMPLE_MARGIN))
-		cmpxchg(&fn->sample_since, since, oldest);
+		cmpxchg(&table->sample_since, since, oldest);
+}
+
+/* Opens a walk over the flows and leaves it paused, for a reader that lists them in pieces. */
+void flow_table_open_walk(struct flow_table *table, struct flow_dict_walk *walk)
+{
+	flow_dict_walk_start(&table->flows, walk);
+	flow_dict_walk_pause(walk);
+}
+
+/* Closes a paused walk. Returns -ESTALE if a reseed has cut the walk short, and otherwise 0. */
+int flow_table_close_walk(struct flow_dict_walk *walk)
+{
+	flow_dict_walk_resume(walk);
+	return flow_dict_walk_stop(walk);
 }
 
 static u64 to_ms(u64 ticks)
@@ -92,18 +112,32 @@ void flow_read(const struct flow *flow, struct flow_record *record)
 	record->end = now_ms - min_t(u64, record->idle, now_ms);
 }
 
-int flow_table_init(struct flow_net *fn, const char *name, u32 flags)
+/* With @account, the flows and the sample are charged to the calling task's memory cgroup. */
+int flow_table_init(struct flow_table *table, struct net *net,
+		    struct flow_counters __percpu *counters, const char *name,
+		    const char *sample_name, bool account)
 {
 	const struct uhash_opts opts = {
-		.flags = flags,
+		.flags = account ? UHASH_F_ACCOUNT : 0,
 		.max_entries = READ_ONCE(flow_max_flows),
 	};
+	const struct uhash_opts sampler_opts = {
+		.flags = opts.flags | UHASH_F_ON_DEMAND,
+		.max_entries = flow_sample_size,
+	};
+	int err;
 
 	static_assert(sizeof(struct flow) == 64);
-	fn->sample_since = jiffies - 1;
-	flow_memory_init(&fn->memory, flags & UHASH_F_ACCOUNT);
-	flow_expiry_init(fn);
-	return flow_dict_init(&fn->flows, name, &opts);
+	table->net = net;
+	table->counters = counters;
+	table->sample_since = jiffies - 1;
+	flow_memory_init(&table->memory, account);
+	flow_expiry_init(table);
+	err = flow_dict_init(&table->flows, name, &opts) ?:
+	      flow_sampler_init(&table->sampler, sample_name, &sampler_opts);
+	if (err)
+		flow_table_destroy(table);
+	return err;
 }
 
 static void free_flow(struct flow *flow, void *unused)
@@ -111,9 +145,10 @@ static void free_flow(struct flow *flow, void *unused)
 	flow_free(flow);
 }
 
-void flow_table_destroy(struct flow_net *fn)
+void flow_table_destroy(struct flow_table *table)
 {
-	flow_expiry_stop(fn);
-	flow_dict_destroy(&fn->flows, free_flow, NULL);
-	flow_memory_destroy(&fn->memory);
+	flow_expiry_stop(table);
+	flow_dict_destroy(&table->flows, free_flow, NULL);
+	flow_sampler_destroy(&table->sampler);
+	flow_memory_destroy(&table->memory);
 }
