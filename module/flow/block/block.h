@@ -40,6 +40,13 @@ struct blocklist {
 	u64 generation;
 };
 
+/* A new list while it is being collected. It starts as zeroes, and its owner serialises calls. */
+struct blocklist_load {
+	struct block_entry *entries;
+	u32 count;
+	u32 room;
+};
+
 /* A single ban or exception. */
 struct rule {
 	struct uhash_cidr cidr;
@@ -78,6 +85,13 @@ struct block {
 int blocklist_init(struct blocklist *list, const char *name);
 void blocklist_destroy(struct blocklist *list);
 int blocklist_replace(struct blocklist *list, struct block_entry *entries, u32 count);
+struct uhash_cidr *blocklist_read(struct blocklist *list, u64 *generation, u64 index);
+
+/* load.c */
+int blocklist_load_reserve(struct blocklist_load *load, u32 room);
+int blocklist_load_add(struct blocklist_load *load, const struct uhash_cidr *cidr);
+int blocklist_load_commit(struct blocklist_load *load, struct blocklist *list);
+void blocklist_load_free(struct blocklist_load *load);
 
 /* rules.c */
 void rules_init(struct rules *rules);
@@ -97,8 +111,8 @@ void block_stats(struct block *block, u64 values[UHASH_FLOW_A_STATS_MAX + 1]);
 void cidr_set(struct uhash_cidr *cidr, u8 version, const struct in6_addr *addr, u32 length);
 bool cidr_is_valid(const struct uhash_cidr *cidr);
 void block_set_interfaces(struct block *block, struct interfaces *interfaces);
-enum uhash_flow_verdict block_verdict(const struct block *block, u8 version,
-				      const struct in6_addr *addr, u32 *length);
+enum uhash_flow_verdict block_verdict(const struct block *block, const struct uhash_cidr *host,
+				      struct uhash_cidr *entry);
 bool block_spares(const struct block *block, const struct sk_buff *skb,
 		  const struct net_device *in, u8 version, const struct in6_addr *addr);
 

@@ -7,12 +7,10 @@
 #include <linux/kstrtox.h>
 #include <linux/module.h>
 #include <linux/nsproxy.h>
-#include <linux/overflow.h>
 #include <linux/sched.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
-#include <linux/uhash/memory.h>
 #include <net/net_namespace.h>
 
 #include "../debugfs.h"
@@ -37,9 +35,7 @@ static int parse_prefix(const char *text, struct uhash_cidr *cidr)
 struct load {
 	struct net *net;
 	struct mutex mutex;	/* threads can share the file */
-	struct block_entry *prefixes;
-	u32 count;
-	u32 room;
+	struct blocklist_load list;
 	char line[LINE_SIZE];
 	u32 line_len;
 	/* Once set, every write fails: a list with a hole must not be committed. */
@@ -47,46 +43,19 @@ struct load {
 	char chunk[1024];
 };
 
-static int set_room(struct load *load, u32 room)
-{
-	struct block_entry *moved = uhash_kvmalloc_array(room, sizeof(*moved));
-
-	if (!moved)
-		return -ENOMEM;
-	if (load->count)
-		memcpy(moved, load->prefixes, array_size(load->count, sizeof(*moved)));
-	kvfree(load->prefixes);
-	load->prefixes = moved;
-	load->room = room;
-	return 0;
-}
-
-static int commit(struct load *load)
-{
-	int err;
-
-	/* The array stays for as long as the list, so give back its slack if possible. */
-	if (load->count < load->room)
-		set_room(load, load->count);
-	err = blocklist_replace(&flow_net(load->net)->block.list, load->prefixes, load->count);
-	if (err)
-		return err;
-	load->prefixes = NULL;
-	load->err = -EALREADY;
-	return 0;
-}
-
 static int take_line(struct load *load)
 {
+	struct uhash_cidr cidr;
+	int err;
+
 	load->line[load->line_len] = '\0';
 	load->line_len = 0;
-	if (!strcmp(load->line, "commit"))
-		return commit(load);
-	if (load->count == BLOCK_MAX_PREFIXES)
-		return -E2BIG;
-	if (load->count == load->room && set_room(load, max(2 * load->room, 64U)))
-		return -ENOMEM;
-	return parse_prefix(load->line, &load->prefixes[load->count++].cidr);
+	if (strcmp(load->line, "commit"))
+		return parse_prefix(load->line, &cidr) ?: blocklist_load_add(&load->list, &cidr);
+	err = blocklist_load_commit(&load->list, &flow_net(load->net)->block.list);
+	if (!err)
+		load->err = -EALREADY;
+	return err;
 }
 
 /* Returns the number of bytes taken, which ends at a commit, or an errno. */
@@ -149,7 +118,7 @@ static int load_release(struct inode *inode, struct file *file)
 {
 	struct load *load = file->private_data;
 
-	kvfree(load->prefixes);
+	blocklist_load_free(&load->list);
 	put_net(load->net);
 	kfree(load);
 	return 0;
@@ -166,9 +135,7 @@ static ssize_t test_write(struct file *file, const char __user *buf, size_t len,
 {
 	char line[LINE_SIZE] = {};
 	enum uhash_flow_verdict verdict;
-	struct uhash_cidr host;
-	struct in6_addr addr;
-	u32 length;
+	struct uhash_cidr host, entry;
 
 	if (len >= sizeof(line))
 		return -EINVAL;
@@ -177,8 +144,7 @@ static ssize_t test_write(struct file *file, const char __user *buf, size_t len,
 	if (strchr(line, '/') || parse_prefix(strim(line), &host))
 		return -EINVAL;
 
-	memcpy(&addr, host.addr, sizeof(addr));
-	verdict = block_verdict(&flow_net(file->private_data)->block, host.version, &addr, &length);
+	verdict = block_verdict(&flow_net(file->private_data)->block, &host, &entry);
 	return verdict == UHASH_FLOW_VERDICT_LISTED || verdict == UHASH_FLOW_VERDICT_BANNED ?
 	       len : -ENOENT;
 }
@@ -195,37 +161,30 @@ struct listing {
 	u64 generation;
 };
 
-static void *list_at(const struct listing *l, loff_t index)
+static struct blocklist *list_of(const struct listing *l)
 {
-	const struct blocklist *list = &flow_net(l->net)->block.list;
-
-	if (l->generation != list->generation)
-		return ERR_PTR(-ESTALE);
-	return index < list->count ? &list->entries[index].cidr : NULL;
+	return &flow_net(l->net)->block.list;
 }
 
-/* seq_file copies to the reader after stop(), so one that stalls holds nothing. */
+/* seq_file copies to the reader after stop(), so a reader that stalls does not hold the mutex. */
 static void *list_start(struct seq_file *m, loff_t *index)
 {
 	struct listing *l = m->private;
-	struct blocklist *list = &flow_net(l->net)->block.list;
 
-	mutex_lock(&list->mutex);
-	if (!*index)
-		l->generation = list->generation;
-	return list_at(l, *index);
+	mutex_lock(&list_of(l)->mutex);
+	return blocklist_read(list_of(l), &l->generation, *index);
 }
 
 static void *list_next(struct seq_file *m, void *v, loff_t *index)
 {
-	return list_at(m->private, ++*index);
+	struct listing *l = m->private;
+
+	return blocklist_read(list_of(l), &l->generation, ++*index);
 }
 
 static void list_stop(struct seq_file *m, void *v)
 {
-	struct listing *l = m->private;
-
-	mutex_unlock(&flow_net(l->net)->block.list.mutex);
+	mutex_unlock(&list_of(m->private)->mutex);
 }
 
 static int list_show(struct seq_file *m, void *v)

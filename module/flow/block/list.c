@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The list: a prefix table, and the entries that it was built from. */
+#include <linux/err.h>
+#include <linux/lockdep.h>
 #include <linux/slab.h>
 
 #include "block.h"
@@ -38,4 +40,19 @@ int blocklist_replace(struct blocklist *list, struct block_entry *entries, u32 c
 	}
 	mutex_unlock(&list->mutex);
 	return err;
+}
+
+/*
+ * Returns the prefix at @index, or NULL beyond the last one, for a reader that drops
+ * list->mutex between entries. Reading index 0 notes the current list in
+ * *@generation. A later call returns ERR_PTR(-ESTALE) if that list has been replaced.
+ */
+struct uhash_cidr *blocklist_read(struct blocklist *list, u64 *generation, u64 index)
+{
+	lockdep_assert_held(&list->mutex);
+	if (!index)
+		*generation = list->generation;
+	if (*generation != list->generation)
+		return ERR_PTR(-ESTALE);
+	return index < list->count ? &list->entries[index].cidr : NULL;
 }

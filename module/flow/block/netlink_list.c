@@ -7,7 +7,6 @@
 #include <linux/notifier.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
-#include <linux/uhash/memory.h>
 #include <net/net_namespace.h>
 
 #include "netlink.h"
@@ -15,15 +14,14 @@
 struct load {
 	struct list_head node;
 	u32 portid;
-	u32 count;
-	u32 total;
-	struct block_entry *entries;
+	/* Its room is the number of entries that list-begin announced. */
+	struct blocklist_load list;
 };
 
 static void free_load(struct load *load)
 {
 	if (load)
-		kvfree(load->entries);
+		blocklist_load_free(&load->list);
 	kfree(load);
 }
 
@@ -114,17 +112,17 @@ static bool ends_datagram(const struct sk_buff *skb, struct genl_info *info)
 int list_begin(struct sk_buff *skb, struct genl_info *info)
 {
 	struct load *load;
+	u32 count;
 
 	free_load(take_load(request_block(info), info->snd_portid));
 	if (GENL_REQ_ATTR_CHECK(info, UHASH_FLOW_A_LIST_COUNT) || !ends_datagram(skb, info))
 		return -EINVAL;
+	count = nla_get_u32(info->attrs[UHASH_FLOW_A_LIST_COUNT]);
 	load = kzalloc(sizeof(*load), GFP_KERNEL_ACCOUNT);
 	if (!load)
 		return -ENOMEM;
 	load->portid = info->snd_portid;
-	load->total = nla_get_u32(info->attrs[UHASH_FLOW_A_LIST_COUNT]);
-	load->entries = uhash_kvmalloc_array(load->total, sizeof(*load->entries));
-	if (!load->entries) {
+	if (blocklist_load_reserve(&load->list, count)) {
 		GENL_SET_ERR_MSG(info, "not enough memory for so many entries");
 		free_load(load);
 		return -ENOMEM;
@@ -136,13 +134,14 @@ int list_begin(struct sk_buff *skb, struct genl_info *info)
 static int add_entry(struct load *load, const struct nlattr *entry, struct netlink_ext_ack *extack)
 {
 	struct nlattr *attrs[ARRAY_SIZE(prefix_policy)];
+	struct uhash_cidr cidr;
 
-	if (load->count == load->total) {
+	if (load->list.count == load->list.room) {
 		NL_SET_ERR_MSG_ATTR(extack, entry, "more entries than were announced");
 		return -E2BIG;
 	}
 	return nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, entry, prefix_policy, extack) ?:
-	       block_parse_cidr(attrs, &load->entries[load->count++].cidr, extack);
+	       block_parse_cidr(attrs, &cidr, extack) ?: blocklist_load_add(&load->list, &cidr);
 }
 
 int list_add_entries(struct sk_buff *skb, struct genl_info *info)
@@ -173,13 +172,11 @@ int list_commit(struct sk_buff *skb, struct genl_info *info)
 
 	if (!load)
 		return -ENOENT;
-	if (load->count < load->total)
+	if (load->list.count < load->list.room)
 		GENL_SET_ERR_MSG(info, "fewer entries than were announced");
 	else if (ends_datagram(skb, info))
-		err = blocklist_replace(&request_block(info)->list, load->entries, load->count);
-	if (!err)
-		load->entries = NULL;
-	else if (err == -EEXIST)
+		err = blocklist_load_commit(&load->list, &request_block(info)->list);
+	if (err == -EEXIST)
 		GENL_SET_ERR_MSG(info, "an entry is given twice");
 	else if (err == -ENOMEM)
 		GENL_SET_ERR_MSG(info, "not enough memory to build the table");
@@ -192,11 +189,11 @@ struct listing {
 	u32 next;
 };
 
-static bool put_entry(struct sk_buff *skb, const struct block_entry *entry)
+static bool put_entry(struct sk_buff *skb, const struct uhash_cidr *cidr)
 {
 	struct nlattr *nest = nla_nest_start(skb, UHASH_FLOW_A_LIST_ENTRY);
 
-	if (!nest || block_put_cidr(skb, &entry->cidr)) {
+	if (!nest || block_put_cidr(skb, cidr)) {
 		nla_nest_cancel(skb, nest);
 		return false;
 	}
@@ -208,23 +205,23 @@ int list_get(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct blocklist *list = &dump_net(cb)->block.list;
 	struct listing *at = (void *)cb->ctx;
+	const struct uhash_cidr *cidr;
 	int ret = 0;
 
 	static_assert(sizeof(*at) <= sizeof(cb->ctx));
 	if (mutex_lock_killable(&list->mutex))
 		return -EINTR;
-	if (!at->next)
-		at->generation = list->generation;
-	if (at->generation != list->generation) {
+	cidr = blocklist_read(list, &at->generation, at->next);
+	if (IS_ERR(cidr)) {
 		NL_SET_ERR_MSG(cb->extack, "the list has been replaced; try again");
-		ret = -ESTALE;
-	} else if (at->next < list->count) {
+		ret = PTR_ERR(cidr);
+	} else if (cidr) {
 		void *header = dump_put(skb, cb, UHASH_FLOW_CMD_LIST_GET);
 
-		while (header && at->next < list->count && put_entry(skb, &list->entries[at->next]))
-			at->next++;
+		while (header && cidr && put_entry(skb, cidr))
+			cidr = blocklist_read(list, &at->generation, ++at->next);
 		ret = message_end(skb, header, header) ? skb->len : -EMSGSIZE;
-		if (at->next == list->count)
+		if (!cidr)
 			ret = 0;
 	}
 	mutex_unlock(&list->mutex);

@@ -149,14 +149,10 @@ int address_test(struct sk_buff *skb, struct genl_info *info)
 	};
 	struct finding finding;
 	struct uhash_cidr host;
-	struct in6_addr addr;
-	u32 length = 0;
 	int err = block_parse_cidr(attrs, &host, info->extack);
 
 	if (err)
 		return err;
-	memcpy(&addr, host.addr, sizeof(addr));
-	finding.verdict = block_verdict(request_block(info), host.version, &addr, &length);
-	cidr_set(&finding.entry, host.version, &addr, length);
-	return flow_reply(info, 3 * nla_total_size(sizeof(addr)), put_finding, &finding);
+	finding.verdict = block_verdict(request_block(info), &host, &finding.entry);
+	return flow_reply(info, 3 * nla_total_size(sizeof(host.addr)), put_finding, &finding);
 }

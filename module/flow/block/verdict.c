@@ -108,28 +108,34 @@ bool block_spares(const struct block *block, const struct sk_buff *skb,
 	       rules_match(exceptions, version, addr) >= 0;
 }
 
-/* For a source on any interface that is blocked. Sets *@length to that of the deciding entry. */
-enum uhash_flow_verdict block_verdict(const struct block *block, u8 version,
-				      const struct in6_addr *addr, u32 *length)
+/*
+ * Returns the verdict on packets from @host that come in through a blocked
+ * interface. Unless the verdict is "pass", *@entry becomes the prefix that decided.
+ */
+enum uhash_flow_verdict block_verdict(const struct block *block, const struct uhash_cidr *host,
+				      struct uhash_cidr *entry)
 {
 	enum uhash_flow_verdict verdict = UHASH_FLOW_VERDICT_PASS;
-	int banned, allowed;
+	int banned, allowed, length = 0;
+	struct in6_addr addr;
 	const u8 *listed;
 
+	memcpy(&addr, host->addr, sizeof(addr));
 	rcu_read_lock();
-	listed = blocklist_lookup(&block->list, version, addr);
-	banned = rules_match(&block->rules[RULE_BAN], version, addr);
-	allowed = rules_match(&block->rules[RULE_ALLOW], version, addr);
+	listed = blocklist_lookup(&block->list, host->version, &addr);
+	banned = rules_match(&block->rules[RULE_BAN], host->version, &addr);
+	allowed = rules_match(&block->rules[RULE_ALLOW], host->version, &addr);
 	if ((listed || banned >= 0) && allowed >= 0) {
 		verdict = UHASH_FLOW_VERDICT_ALLOWED;
-		*length = allowed;
+		length = allowed;
 	} else if (banned >= 0) {
 		verdict = UHASH_FLOW_VERDICT_BANNED;
-		*length = banned;
+		length = banned;
 	} else if (listed) {
 		verdict = UHASH_FLOW_VERDICT_LISTED;
-		*length = *listed;
+		length = *listed;
 	}
 	rcu_read_unlock();
+	cidr_set(entry, host->version, &addr, length);
 	return verdict;
 }
