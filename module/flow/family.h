@@ -10,10 +10,10 @@
 #include <net/genetlink.h>
 #include <net/sock.h>
 
+#include "family_gen.h"
 #include "flow.h"
 
 extern struct genl_family flow_family;
-extern const struct nla_policy prefix_policy[UHASH_FLOW_A_ENTRY_LENGTH + 1];
 
 static inline struct flow_net *request_net(struct genl_info *info)
 {
@@ -50,32 +50,5 @@ static inline int put_address(struct sk_buff *skb, int type, u8 version, const v
 /* family.c */
 int flow_reply(struct genl_info *info, size_t size, int (*fill)(struct sk_buff *skb, void *arg),
 	       void *arg);
-
-/* flows.c */
-int stats_get(struct sk_buff *skb, struct genl_info *info);
-int flow_get_start(struct netlink_callback *cb);
-int flow_get(struct sk_buff *skb, struct netlink_callback *cb);
-int flow_get_done(struct netlink_callback *cb);
-
-/* list.c */
-int list_begin(struct sk_buff *skb, struct genl_info *info);
-int list_add_entries(struct sk_buff *skb, struct genl_info *info);
-int list_commit(struct sk_buff *skb, struct genl_info *info);
-int list_get(struct sk_buff *skb, struct netlink_callback *cb);
-
-/* rules.c */
-int rule_add(struct sk_buff *skb, struct genl_info *info);
-int rule_del(struct sk_buff *skb, struct genl_info *info);
-int rule_flush(struct sk_buff *skb, struct genl_info *info);
-int rule_get(struct sk_buff *skb, struct netlink_callback *cb);
-int interfaces_set(struct sk_buff *skb, struct genl_info *info);
-int interfaces_get(struct sk_buff *skb, struct genl_info *info);
-int address_test(struct sk_buff *skb, struct genl_info *info);
-
-/* sample.c */
-int sample_get_start(struct netlink_callback *cb);
-int sample_get(struct sk_buff *skb, struct netlink_callback *cb);
-int sample_get_done(struct netlink_callback *cb);
-int sample_reset(struct sk_buff *skb, struct genl_info *info);
 
 #endif /* _UHASH_FLOW_FAMILY_H */

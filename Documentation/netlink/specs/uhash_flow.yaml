@@ -162,6 +162,7 @@ attribute-sets:
         type: binary
         checks:
           min-len: 4
+          max-len: 16
       -
         name: length
         type: u8
@@ -274,6 +275,8 @@ operations:
       attribute-set: flow
       flags: [uns-admin-perm]
       dump:
+        pre: uhash-flow-nl-flow-get-start
+        post: uhash-flow-nl-flow-get-done
         reply:
           attributes:
             - source
@@ -446,6 +449,8 @@ operations:
       attribute-set: sample
       flags: [uns-admin-perm]
       dump:
+        pre: uhash-flow-nl-sample-get-start
+        post: uhash-flow-nl-sample-get-done
         reply:
           attributes:
             - seed-id

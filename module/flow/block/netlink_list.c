@@ -109,7 +109,7 @@ static bool ends_datagram(const struct sk_buff *skb, struct genl_info *info)
 	return false;
 }
 
-int list_begin(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_list_begin_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct load *load;
 	u32 count;
@@ -133,18 +133,19 @@ int list_begin(struct sk_buff *skb, struct genl_info *info)
 
 static int add_entry(struct load *load, const struct nlattr *entry, struct netlink_ext_ack *extack)
 {
-	struct nlattr *attrs[ARRAY_SIZE(prefix_policy)];
+	struct nlattr *attrs[ARRAY_SIZE(uhash_flow_prefix_nl_policy)];
 	struct uhash_cidr cidr;
 
 	if (load->list.count == load->list.room) {
 		NL_SET_ERR_MSG_ATTR(extack, entry, "more entries than were announced");
 		return -E2BIG;
 	}
-	return nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, entry, prefix_policy, extack) ?:
+	return nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, entry, uhash_flow_prefix_nl_policy,
+				extack) ?:
 	       block_parse_cidr(attrs, &cidr, extack) ?: blocklist_load_add(&load->list, &cidr);
 }
 
-int list_add_entries(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_list_add_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct load *load = take_own_load(info);
 	const struct nlattr *entry;
@@ -165,7 +166,7 @@ int list_add_entries(struct sk_buff *skb, struct genl_info *info)
 	return 0;
 }
 
-int list_commit(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_list_commit_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct load *load = take_own_load(info);
 	int err = -EINVAL;
@@ -201,7 +202,7 @@ static bool put_entry(struct sk_buff *skb, const struct uhash_cidr *cidr)
 	return true;
 }
 
-int list_get(struct sk_buff *skb, struct netlink_callback *cb)
+int uhash_flow_nl_list_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct blocklist *list = &dump_net(cb)->block.list;
 	struct listing *at = (void *)cb->ctx;

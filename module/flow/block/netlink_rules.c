@@ -8,24 +8,15 @@
 
 #include "netlink.h"
 
-static struct rules *rules_for(struct flow_net *fn, u8 cmd)
-{
-	return &fn->block.rules[cmd >= UHASH_FLOW_CMD_ALLOW_ADD ? RULE_ALLOW : RULE_BAN];
-}
-
-static struct rules *request_rules(struct genl_info *info)
-{
-	return rules_for(request_net(info), info->genlhdr->cmd);
-}
-
-int rule_add(struct sk_buff *skb, struct genl_info *info)
+static int add_rule(struct genl_info *info, enum rule_kind kind)
 {
 	const struct nlattr *timeout = info->attrs[UHASH_FLOW_A_ENTRY_TIMEOUT];
+	struct rules *rules = &request_block(info)->rules[kind];
 	struct uhash_cidr cidr;
 	int err;
 
 	err = block_parse_cidr(info->attrs, &cidr, info->extack) ?:
-	      rules_add(request_rules(info), &cidr, timeout ? nla_get_u32(timeout) : 0,
+	      rules_add(rules, &cidr, timeout ? nla_get_u32(timeout) : 0,
 			nla_get_flag(info->attrs[UHASH_FLOW_A_ENTRY_EXCLUSIVE]));
 	if (err == -EEXIST)
 		GENL_SET_ERR_MSG(info, "the entry is there already");
@@ -35,32 +26,28 @@ int rule_add(struct sk_buff *skb, struct genl_info *info)
 	return err;
 }
 
-int rule_del(struct sk_buff *skb, struct genl_info *info)
+static int del_rule(struct genl_info *info, enum rule_kind kind)
 {
 	struct uhash_cidr cidr;
 	int err;
 
-	err = block_parse_cidr(info->attrs, &cidr, info->extack) ?: rules_del(request_rules(info), &cidr);
+	err = block_parse_cidr(info->attrs, &cidr, info->extack) ?:
+	      rules_del(&request_block(info)->rules[kind], &cidr);
 	if (err == -ENOENT)
 		GENL_SET_ERR_MSG(info, "there is no such entry");
 	return err;
 }
 
-int rule_flush(struct sk_buff *skb, struct genl_info *info)
+static int dump_rules(struct sk_buff *skb, struct netlink_callback *cb, enum rule_kind kind, u8 cmd)
 {
-	rules_flush(request_rules(info));
-	return 0;
-}
-
-int rule_get(struct sk_buff *skb, struct netlink_callback *cb)
-{
-	u8 cmd = ((const struct genlmsghdr *)nlmsg_data(cb->nlh))->cmd;
+	/* The saved cursor moves on only when a rule has fitted into @skb. */
 	struct uhash_dict_cursor *sent = (void *)cb->ctx, cursor = *sent;
+	struct rules *rules = &dump_net(cb)->block.rules[kind];
 	struct uhash_cidr cidr;
 	u32 seconds;
 
 	static_assert(sizeof(cursor) <= sizeof(cb->ctx));
-	for (; rules_next(rules_for(dump_net(cb), cmd), &cursor, &cidr, &seconds); *sent = cursor) {
+	for (; rules_next(rules, &cursor, &cidr, &seconds); *sent = cursor) {
 		void *header = dump_put(skb, cb, cmd);
 		bool whole = header && !block_put_cidr(skb, &cidr) &&
 			     (!seconds || !nla_put_u32(skb, UHASH_FLOW_A_ENTRY_TIMEOUT, seconds));
@@ -71,6 +58,48 @@ int rule_get(struct sk_buff *skb, struct netlink_callback *cb)
 	return 0;
 }
 
+int uhash_flow_nl_ban_add_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return add_rule(info, RULE_BAN);
+}
+
+int uhash_flow_nl_ban_del_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return del_rule(info, RULE_BAN);
+}
+
+int uhash_flow_nl_ban_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return dump_rules(skb, cb, RULE_BAN, UHASH_FLOW_CMD_BAN_GET);
+}
+
+int uhash_flow_nl_ban_flush_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	rules_flush(&request_block(info)->rules[RULE_BAN]);
+	return 0;
+}
+
+int uhash_flow_nl_allow_add_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return add_rule(info, RULE_ALLOW);
+}
+
+int uhash_flow_nl_allow_del_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return del_rule(info, RULE_ALLOW);
+}
+
+int uhash_flow_nl_allow_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return dump_rules(skb, cb, RULE_ALLOW, UHASH_FLOW_CMD_ALLOW_GET);
+}
+
+int uhash_flow_nl_allow_flush_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	rules_flush(&request_block(info)->rules[RULE_ALLOW]);
+	return 0;
+}
+
 static bool is_pattern(const char *name)
 {
 	const char *star = strchr(name, '*');
@@ -78,7 +107,7 @@ static bool is_pattern(const char *name)
 	return dev_valid_name(name) && (!star || !star[1]);
 }
 
-int interfaces_set(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_interfaces_set_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct interfaces *interfaces = NULL;
 	const struct nlattr *name;
@@ -122,7 +151,7 @@ static int put_interfaces(struct sk_buff *skb, void *block)
 	return err;
 }
 
-int interfaces_get(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_interfaces_get_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	return flow_reply(info, BLOCK_MAX_INTERFACES * nla_total_size(IFNAMSIZ), put_interfaces,
 			  request_block(info));
@@ -142,9 +171,9 @@ static int put_finding(struct sk_buff *skb, void *arg)
 	return finding->verdict == UHASH_FLOW_VERDICT_PASS ? 0 : block_put_cidr(skb, &finding->entry);
 }
 
-int address_test(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_address_test_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	struct nlattr *attrs[ARRAY_SIZE(prefix_policy)] = {
+	struct nlattr *attrs[ARRAY_SIZE(uhash_flow_prefix_nl_policy)] = {
 		[UHASH_FLOW_A_ENTRY_ADDRESS] = info->attrs[UHASH_FLOW_A_ENTRY_ADDRESS],
 	};
 	struct finding finding;

@@ -7,8 +7,6 @@
 
 #include "../family.h"
 
-#define FLOWS_GROUP	0
-
 int flow_put_key(struct sk_buff *skb, const struct flow_key *key)
 {
 	if (!key->fragment && nla_put_u8(skb, UHASH_FLOW_A_FLOW_PROTOCOL, key->protocol))
@@ -44,7 +42,7 @@ static struct flow_dict_walk **walk_of(struct netlink_callback *cb)
 	return (struct flow_dict_walk **)cb->ctx;
 }
 
-int flow_get_start(struct netlink_callback *cb)
+int uhash_flow_nl_flow_get_start(struct netlink_callback *cb)
 {
 	struct flow_dict_walk *walk = kmalloc(sizeof(*walk), GFP_KERNEL_ACCOUNT);
 
@@ -55,7 +53,7 @@ int flow_get_start(struct netlink_callback *cb)
 	return 0;
 }
 
-int flow_get_done(struct netlink_callback *cb)
+int uhash_flow_nl_flow_get_done(struct netlink_callback *cb)
 {
 	struct flow_dict_walk *walk = *walk_of(cb);
 	int err;
@@ -68,7 +66,7 @@ int flow_get_done(struct netlink_callback *cb)
 	return err;
 }
 
-int flow_get(struct sk_buff *skb, struct netlink_callback *cb)
+int uhash_flow_nl_flow_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct flow_dict_walk *walk = *walk_of(cb);
 	const struct flow *flow;
@@ -86,7 +84,7 @@ int flow_get(struct sk_buff *skb, struct netlink_callback *cb)
 	flow_dict_walk_pause(walk);
 	if (flow)
 		return skb->len;
-	err = flow_get_done(cb);
+	err = uhash_flow_nl_flow_get_done(cb);
 	if (err)
 		NL_SET_ERR_MSG(cb->extack, "the flow table is getting a new seed; try again");
 	return err;
@@ -95,7 +93,7 @@ int flow_get(struct sk_buff *skb, struct netlink_callback *cb)
 /* In any namespace, since netlink keeps no finer record. */
 bool flow_has_listeners(const struct flow_table *table)
 {
-	return genl_has_listeners(&flow_family, table->net, FLOWS_GROUP) > 0;
+	return genl_has_listeners(&flow_family, table->net, UHASH_FLOW_NLGRP_FLOWS) > 0;
 }
 
 /* Returns how many of the flows it has put. */
@@ -126,7 +124,7 @@ void flow_announce(struct flow_table *table, struct flow *const *flows, u32 coun
 			return;
 		}
 		n = put_ends(skb, flows + done, count - done, sequence + done);
-		if (genlmsg_multicast_netns(&flow_family, table->net, skb, 0, FLOWS_GROUP,
+		if (genlmsg_multicast_netns(&flow_family, table->net, skb, 0, UHASH_FLOW_NLGRP_FLOWS,
 					    GFP_KERNEL) == -ENOBUFS)
 			atomic64_add(n, &table->events_missed);
 		cond_resched();

@@ -17,7 +17,7 @@ static struct listing *listing_of(struct netlink_callback *cb)
 	return (struct listing *)cb->ctx;
 }
 
-int sample_get_start(struct netlink_callback *cb)
+int uhash_flow_nl_sample_get_start(struct netlink_callback *cb)
 {
 	struct uhash_sample *sample = flow_sampler_export(&dump_net(cb)->table.sampler);
 
@@ -25,7 +25,7 @@ int sample_get_start(struct netlink_callback *cb)
 	return PTR_ERR_OR_ZERO(sample);
 }
 
-int sample_get_done(struct netlink_callback *cb)
+int uhash_flow_nl_sample_get_done(struct netlink_callback *cb)
 {
 	kvfree(listing_of(cb)->sample);
 	return 0;
@@ -49,7 +49,7 @@ static int put_sampled(struct sk_buff *skb, const struct uhash_sample *sample, u
 	return nla_put_u32(skb, UHASH_FLOW_A_SAMPLE_LEVEL, sample->levels[i]);
 }
 
-int sample_get(struct sk_buff *skb, struct netlink_callback *cb)
+int uhash_flow_nl_sample_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct listing *l = listing_of(cb);
 
@@ -64,7 +64,7 @@ int sample_get(struct sk_buff *skb, struct netlink_callback *cb)
 	return 0;
 }
 
-int sample_reset(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_sample_reset_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	const struct nlattr *seed = info->attrs[UHASH_FLOW_A_SAMPLE_SEED];
 
