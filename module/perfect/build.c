@@ -30,13 +30,12 @@ u32 __uhash_fks_slot(const struct __uhash_perfect_table *hot, u64 sig)
 }
 EXPORT_SYMBOL_GPL(__uhash_fks_slot);
 
-static int solve_fks(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+static int solve_fks(const struct uhash_mem *mem, const struct uhash_keyset *set,
 		     struct uhash_perfect_table *table)
 {
 	size_t size = struct_size(table->fks, buckets, set->nr_buckets);
-	struct uhash_fks *fks = uhash_alloc(&st->entry.mem, size, GFP_KERNEL);
-	unsigned long *taken = uhash_alloc_array(&st->entry.mem,
-						 BITS_TO_LONGS(uhash_fks_max_slots(set->n)),
+	struct uhash_fks *fks = uhash_alloc(mem, size, GFP_KERNEL);
+	unsigned long *taken = uhash_alloc_array(mem, BITS_TO_LONGS(uhash_fks_max_slots(set->n)),
 						 sizeof(*taken));
 	int err = fks && taken ? uhash_fks_solve(set, fks, taken) : -ENOMEM;
 
@@ -52,7 +51,7 @@ static int solve_fks(struct uhash_perfect_state *st, const struct uhash_keyset *
 	return 0;
 }
 
-static int try_layout(struct uhash_perfect_state *st, struct uhash_keyset *set,
+static int try_layout(const struct uhash_mem *mem, struct uhash_keyset *set,
 		      struct uhash_perfect_table *table, bool fks, struct uhash_duplicate *dup)
 {
 	u32 draws = fks ? FKS_DRAWS : COMPACT_DRAWS;
@@ -61,19 +60,20 @@ static int try_layout(struct uhash_perfect_state *st, struct uhash_keyset *set,
 	uhash_keyset_free(set);
 	set->quick = !fks && __uhash_has_quick_sig(set->params);
 	table->hot.nr_buckets = fks ? set->n : uhash_compact_buckets(set->n);
-	err = uhash_keyset_alloc(set, &st->entry.mem, table->hot.nr_buckets);
+	err = uhash_keyset_alloc(set, mem, table->hot.nr_buckets);
 	if (err)
 		return err;
 	do {
 		table->draws++;
 		err = uhash_keyset_draw(set, &table->hot.seed, 64, dup);
 		if (!err)
-			err = fks ? solve_fks(st, set, table) : uhash_compact_solve(st, set, table);
+			err = fks ? solve_fks(mem, set, table) :
+				    uhash_compact_solve(mem, set, table);
 	} while (err == -EAGAIN && --draws);
 	return err;
 }
 
-static int try_levels(struct uhash_perfect_state *st, struct uhash_keyset *set,
+static int try_levels(const struct uhash_mem *mem, struct uhash_keyset *set,
 		      struct uhash_perfect_table *table, struct uhash_duplicate *dup)
 {
 	int err;
@@ -81,7 +81,7 @@ static int try_levels(struct uhash_perfect_state *st, struct uhash_keyset *set,
 	set->quick = __uhash_has_quick_sig(set->params);
 	do {
 		uhash_keyset_free(set);
-		err = uhash_levels_solve(st, set, table, dup);
+		err = uhash_levels_solve(mem, set, table, dup);
 	} while (++table->draws < LEVELS_DRAWS && err == -EAGAIN);
 	return err;
 }
@@ -104,7 +104,7 @@ static int find_common_bits(const struct uhash_keyset *set, struct __uhash_perfe
 	return 0;
 }
 
-static int fill_slots(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+static int fill_slots(const struct uhash_mem *mem, const struct uhash_keyset *set,
 		      struct uhash_perfect_table *table)
 {
 	struct __uhash_perfect_table *hot = &table->hot;
@@ -113,7 +113,7 @@ static int fill_slots(struct uhash_perfect_state *st, const struct uhash_keyset 
 
 	if (find_common_bits(set, hot))
 		return -EINTR;
-	slots = uhash_alloc_array_uninit(&st->entry.mem, hot->nr_slots, sizeof(*slots));
+	slots = uhash_alloc_array_uninit(mem, hot->nr_slots, sizeof(*slots));
 	if (!slots)
 		return -ENOMEM;
 	hot->slots = slots;
@@ -135,19 +135,19 @@ static int fill_slots(struct uhash_perfect_state *st, const struct uhash_keyset 
 	return 0;
 }
 
-static int fill_entries(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+static int fill_entries(const struct uhash_mem *mem, const struct uhash_keyset *set,
 			struct uhash_perfect_table *table)
 {
 	struct __uhash_perfect_table *hot = &table->hot;
-	const struct uhash_params *params = &st->params;
+	const struct uhash_params *params = set->params;
 	void *memory;
 	size_t size;
 	u32 i;
 
-	if (uhash_perfect_too_large(st, hot->nr_slots))
+	if (uhash_map_too_large(params, hot->nr_slots))
 		return -E2BIG;
 	size = hot->nr_slots * params->entry_size + __UHASH_MAP_ALIGN - 1;
-	memory = uhash_alloc_uninit(&st->entry.mem, size, GFP_KERNEL);
+	memory = uhash_alloc_uninit(mem, size, GFP_KERNEL);
 	if (!memory)
 		return -ENOMEM;
 	table->skew = -(unsigned long)memory % __UHASH_MAP_ALIGN;
@@ -171,10 +171,10 @@ static int fill_entries(struct uhash_perfect_state *st, const struct uhash_keyse
 	return 0;
 }
 
-static int fill_fks_numbers(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+static int fill_fks_numbers(const struct uhash_mem *mem, const struct uhash_keyset *set,
 			    struct uhash_perfect_table *table)
 {
-	u32 i, *numbers = uhash_alloc_array(&st->entry.mem, table->hot.nr_slots, sizeof(*numbers));
+	u32 i, *numbers = uhash_alloc_array(mem, table->hot.nr_slots, sizeof(*numbers));
 
 	if (!numbers)
 		return -ENOMEM;
@@ -188,7 +188,7 @@ static int fill_fks_numbers(struct uhash_perfect_state *st, const struct uhash_k
 	return 0;
 }
 
-static int fill(struct uhash_perfect_state *st, struct uhash_keyset *set,
+static int fill(const struct uhash_mem *mem, struct uhash_keyset *set,
 		struct uhash_perfect_table *table)
 {
 	u32 i;
@@ -203,57 +203,63 @@ static int fill(struct uhash_perfect_state *st, struct uhash_keyset *set,
 	kvfree(set->grouped);
 	set->grouped = NULL;
 
-	if (st->slots == UHASH_SLOTS_POINTERS)
-		return fill_slots(st, set, table);
-	if (st->slots == UHASH_SLOTS_ENTRIES)
-		return fill_entries(st, set, table);
-	return table->fks ? fill_fks_numbers(st, set, table) : 0;
+	if (table->contents == UHASH_SLOTS_POINTERS)
+		return fill_slots(mem, set, table);
+	if (table->contents == UHASH_SLOTS_ENTRIES)
+		return fill_entries(mem, set, table);
+	return table->fks ? fill_fks_numbers(mem, set, table) : 0;
 }
 
-/* A table of one key or more, or an ERR_PTR(). */
-struct uhash_perfect_table *uhash_perfect_construct(struct uhash_perfect_state *st,
-						    struct uhash_keyset *set, bool two_levels,
-						    struct uhash_duplicate *dup)
+/*
+ * Builds a table of the keys in @set, of which there must be at least one, with
+ * memory from @mem. The random generator must be ready. Returns the table, or an
+ * ERR_PTR() of -EEXIST with @dup filled in, -E2BIG, -EAGAIN, -EINTR or -ENOMEM.
+ */
+struct uhash_perfect_table *
+uhash_perfect_construct(const struct uhash_mem *mem, struct uhash_keyset *set,
+			enum uhash_slots contents, enum uhash_layout layout,
+			struct uhash_duplicate *dup)
 {
-	struct uhash_perfect_table *table = uhash_alloc(&st->entry.mem, sizeof(*table), GFP_KERNEL);
+	struct uhash_perfect_table *table = uhash_alloc(mem, sizeof(*table), GFP_KERNEL);
 	u64 start = ktime_get_ns();
 	int err = -EAGAIN;
 
 	if (!table)
 		return ERR_PTR(-ENOMEM);
 	table->hot.nr_keys = set->n;
+	table->contents = contents;
 	table->bytes = sizeof(*table);
 
-	if (!(st->entry.opts.flags & UHASH_F_FKS)) {
-		if (two_levels)
-			err = try_levels(st, set, table, dup);
-		if (err == -EAGAIN)
-			err = try_layout(st, set, table, false, dup);
-	}
+	if (layout == UHASH_LAYOUT_SMALLEST && contents == UHASH_SLOTS_NUMBERS &&
+	    set->n >= UHASH_SLICES_MIN_KEYS)
+		err = try_levels(mem, set, table, dup);
+	if (err == -EAGAIN && layout != UHASH_LAYOUT_FKS)
+		err = try_layout(mem, set, table, false, dup);
 	if (err == -EAGAIN)
-		err = try_layout(st, set, table, true, dup);
+		err = try_layout(mem, set, table, true, dup);
 	if (!err)
-		err = fill(st, set, table);
+		err = fill(mem, set, table);
 	uhash_keyset_free(set);
 	if (err) {
-		uhash_perfect_table_free(st, table);
+		uhash_perfect_table_free(table);
 		return ERR_PTR(err);
 	}
 	table->build_ns = ktime_get_ns() - start;
 	return table;
 }
 
-void uhash_perfect_table_free(struct uhash_perfect_state *st, struct uhash_perfect_table *table)
+/* Frees a table that no reader can reach any more. @table may be NULL. */
+void uhash_perfect_table_free(struct uhash_perfect_table *table)
 {
-	if (table == &st->empty)
+	if (!table)
 		return;
 	/* A small compact index keeps its numbers behind its pilots. */
-	if (st->slots == UHASH_SLOTS_POINTERS)
+	if (table->contents == UHASH_SLOTS_POINTERS)
 		kvfree(table->hot.slots);
-	else if (st->slots == UHASH_SLOTS_ENTRIES)
+	else if (table->contents == UHASH_SLOTS_ENTRIES)
 		kvfree(table->hot.entries - table->skew);
 	else if (table->hot.sliced)
-		uhash_levels_free(st, table->hot.bumped);
+		uhash_levels_free(table->hot.bumped);
 	else if (table->fks)
 		kvfree(table->hot.numbers);
 	kvfree(table->hot.pilots);

@@ -13,7 +13,7 @@
 #include <linux/align.h>
 #include <linux/bitmap.h>
 
-#include "perfect.h"
+#include "build.h"
 
 #define PILOTS		256
 #define MAX_LOAD	32
@@ -258,15 +258,15 @@ static int search(struct search *s, const struct uhash_mem *mem, u32 *numbers)
 }
 
 /* Gives @table its pilots and an index its numbers, or returns -EAGAIN, -EINTR or -ENOMEM. */
-int uhash_compact_solve(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+int uhash_compact_solve(const struct uhash_mem *mem, const struct uhash_keyset *set,
 			struct uhash_perfect_table *table)
 {
 	u32 nr_slots = compact_slots(set->n);
 	size_t numbers_at = ALIGN(set->nr_buckets, sizeof(u32));
-	bool is_index = st->slots == UHASH_SLOTS_NUMBERS;
+	bool is_index = table->contents == UHASH_SLOTS_NUMBERS;
 	size_t size = numbers_at + (is_index ? (nr_slots - set->n) * sizeof(u32) : 0);
-	struct search *s = uhash_alloc(&st->entry.mem, sizeof(*s), GFP_KERNEL);
-	void *pilots = uhash_alloc(&st->entry.mem, size, GFP_KERNEL);
+	struct search *s = uhash_alloc(mem, sizeof(*s), GFP_KERNEL);
+	void *pilots = uhash_alloc(mem, size, GFP_KERNEL);
 	u32 *numbers = pilots && is_index ? pilots + numbers_at : NULL;
 	int err = -ENOMEM;
 
@@ -274,7 +274,7 @@ int uhash_compact_solve(struct uhash_perfect_state *st, const struct uhash_keyse
 		s->set = set;
 		s->nr_slots = nr_slots;
 		s->pilots = pilots;
-		err = search(s, &st->entry.mem, numbers);
+		err = search(s, mem, numbers);
 	}
 	if (err) {
 		kvfree(pilots);

@@ -3,6 +3,7 @@
 #include <linux/export.h>
 #include <linux/time64.h>
 
+#include "perfect.h"
 #include "slices.h"
 
 /* The object or entry in @slot, or NULL. */

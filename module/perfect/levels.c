@@ -53,7 +53,7 @@ static int gather_bumped(struct uhash_keyset *set, const u8 *pilots)
 
 /* An index of the first @count signatures of set->grouped, or an ERR_PTR(). */
 static struct uhash_perfect_table *
-index_sigs(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+index_sigs(const struct uhash_mem *mem, const struct uhash_keyset *set,
 	   const struct uhash_sig64_seed *seed, u32 count, struct uhash_duplicate *dup)
 {
 	struct uhash_keyset sigs = {
@@ -62,21 +62,22 @@ index_sigs(struct uhash_perfect_state *st, const struct uhash_keyset *set,
 	struct uhash_perfect_table *index;
 	struct uhash_duplicate equal;
 
-	index = uhash_perfect_construct(st, &sigs, false, &equal);
+	index = uhash_perfect_construct(mem, &sigs, UHASH_SLOTS_NUMBERS, UHASH_LAYOUT_COMPACT,
+					&equal);
 	if (PTR_ERR_OR_ZERO(index) == -EEXIST)
 		return ERR_PTR(uhash_keyset_explain(set, seed, set->grouped[equal.first], dup));
 	return index;
 }
 
 /* The draw has failed. Says whether that is for duplicates among these signatures. */
-static int give_up(struct uhash_perfect_state *st, const struct uhash_keyset *set,
+static int give_up(const struct uhash_mem *mem, const struct uhash_keyset *set,
 		   const struct uhash_sig64_seed *seed, u32 count, struct uhash_duplicate *dup)
 {
-	struct uhash_perfect_table *index = index_sigs(st, set, seed, count, dup);
+	struct uhash_perfect_table *index = index_sigs(mem, set, seed, count, dup);
 
 	if (IS_ERR(index))
 		return PTR_ERR(index);
-	uhash_perfect_table_free(st, index);
+	uhash_perfect_table_free(index);
 	return -EAGAIN;
 }
 
@@ -105,7 +106,7 @@ static u32 widest_shift(const u32 *holes, u32 count)
 	return shift;
 }
 
-static int pack_holes(struct uhash_perfect_state *st, struct uhash_perfect_table *table,
+static int pack_holes(const struct uhash_mem *mem, struct uhash_perfect_table *table,
 		      struct uhash_perfect_table *index, const u32 *holes)
 {
 	u32 i, count = index->hot.nr_keys, shift = widest_shift(holes, count);
@@ -113,7 +114,7 @@ static int pack_holes(struct uhash_perfect_state *st, struct uhash_perfect_table
 	size_t bases_at = ALIGN(struct_size(bumped, offsets, count), sizeof(u32));
 	size_t size = bases_at + ((count >> shift) + 1) * sizeof(u32);
 
-	bumped = uhash_alloc(&st->entry.mem, size, GFP_KERNEL);
+	bumped = uhash_alloc(mem, size, GFP_KERNEL);
 	if (!bumped)
 		return -ENOMEM;
 	bumped->index = index;
@@ -129,7 +130,7 @@ static int pack_holes(struct uhash_perfect_state *st, struct uhash_perfect_table
 	return 0;
 }
 
-static int second_level(struct uhash_perfect_state *st, struct uhash_keyset *set,
+static int second_level(const struct uhash_mem *mem, struct uhash_keyset *set,
 			struct uhash_perfect_table *table, const u8 *pilots, const u64 *taken,
 			struct uhash_duplicate *dup)
 {
@@ -141,21 +142,20 @@ static int second_level(struct uhash_perfect_state *st, struct uhash_keyset *set
 	if (count <= 0)
 		return count;
 	if (count > bump_limit(set->n))
-		return give_up(st, set, &table->hot.seed, bump_limit(set->n), dup);
-	index = index_sigs(st, set, &table->hot.seed, count, dup);
+		return give_up(mem, set, &table->hot.seed, bump_limit(set->n), dup);
+	index = index_sigs(mem, set, &table->hot.seed, count, dup);
 	if (IS_ERR(index))
 		return PTR_ERR(index);
-	err = list_holes(taken, set->n, holes) ?: pack_holes(st, table, index, holes);
+	err = list_holes(taken, set->n, holes) ?: pack_holes(mem, table, index, holes);
 	if (err)
-		uhash_perfect_table_free(st, index);
+		uhash_perfect_table_free(index);
 	return err;
 }
 
 /* One draw. Returns 0, -EAGAIN, -EEXIST with @dup, -EINTR or -ENOMEM. The caller frees @set. */
-int uhash_levels_solve(struct uhash_perfect_state *st, struct uhash_keyset *set,
+int uhash_levels_solve(const struct uhash_mem *mem, struct uhash_keyset *set,
 		       struct uhash_perfect_table *table, struct uhash_duplicate *dup)
 {
-	const struct uhash_mem *mem = &st->entry.mem;
 	u8 *pilots;
 	u64 *taken;
 	u32 crowd;
@@ -166,13 +166,13 @@ int uhash_levels_solve(struct uhash_perfect_state *st, struct uhash_keyset *set,
 	uhash_sig64_fill(&table->hot.seed);
 	err = uhash_partition(set, mem, &table->hot.seed, &crowd);
 	if (err || crowd)
-		return err ?: give_up(st, set, &table->hot.seed, crowd, dup);
+		return err ?: give_up(mem, set, &table->hot.seed, crowd, dup);
 
 	pilots = uhash_alloc_uninit(mem, set->nr_buckets, GFP_KERNEL);
 	taken = uhash_alloc_array(mem, uhash_slices_words(set->n), sizeof(*taken));
 	err = pilots && taken ? uhash_slices_place(set, pilots, taken) : -ENOMEM;
 	if (!err)
-		err = second_level(st, set, table, pilots, taken, dup);
+		err = second_level(mem, set, table, pilots, taken, dup);
 	kvfree(taken);
 	if (err) {
 		kvfree(pilots);
@@ -186,9 +186,9 @@ int uhash_levels_solve(struct uhash_perfect_state *st, struct uhash_keyset *set,
 	return 0;
 }
 
-void uhash_levels_free(struct uhash_perfect_state *st, const struct __uhash_bumped *bumped)
+void uhash_levels_free(const struct __uhash_bumped *bumped)
 {
 	if (bumped)
-		uhash_perfect_table_free(st, bumped->index);
+		uhash_perfect_table_free(bumped->index);
 	kvfree(bumped);
 }

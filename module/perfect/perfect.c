@@ -4,7 +4,7 @@
 #include <linux/export.h>
 #include <linux/uhash/dict.h>
 
-#include "slices.h"
+#include "perfect.h"
 
 /* Walks of a dictionary that reseeds may overtake before a build gives up. */
 #define SNAPSHOT_TRIES	8
@@ -92,7 +92,8 @@ void uhash_perfect_destroy(struct uhash_perfect *perfect, void (*free_fn)(void *
 			free_fn(obj, arg);
 		cond_resched();
 	}
-	uhash_perfect_table_free(st, table);
+	if (table != &st->empty)
+		uhash_perfect_table_free(table);
 	mutex_destroy(&st->mutex);
 	uhash_entry_free(&st->entry);
 	*perfect = (struct uhash_perfect){};
@@ -104,14 +105,16 @@ static int build(struct uhash_perfect *perfect, const void *array, size_t size, 
 {
 	struct uhash_perfect_state *st = perfect->state;
 	struct uhash_keyset set = { .params = &st->params, .array = array, .size = size, .n = n };
+	enum uhash_layout layout = st->entry.opts.flags & UHASH_F_FKS ? UHASH_LAYOUT_FKS :
+									UHASH_LAYOUT_SMALLEST;
 	struct uhash_perfect_table *old, *table = &st->empty;
 
 	might_sleep();
-	if (n > st->entry.opts.max_entries || uhash_perfect_too_large(st, n))
+	if (n > st->entry.opts.max_entries ||
+	    (st->slots == UHASH_SLOTS_ENTRIES && uhash_map_too_large(&st->params, n)))
 		return -E2BIG;
 	if (n)
-		table = uhash_perfect_construct(st, &set, st->slots == UHASH_SLOTS_NUMBERS &&
-						n >= UHASH_SLICES_MIN_KEYS, dup);
+		table = uhash_perfect_construct(&st->entry.mem, &set, st->slots, layout, dup);
 	if (IS_ERR(table))
 		return PTR_ERR(table);
 
@@ -125,7 +128,7 @@ static int build(struct uhash_perfect *perfect, const void *array, size_t size, 
 
 	if (old != &st->empty) {
 		synchronize_rcu();
-		uhash_perfect_table_free(st, old);
+		uhash_perfect_table_free(old);
 	}
 	return 0;
 }

@@ -3,7 +3,7 @@
 #ifndef _UHASH_SLICES_H
 #define _UHASH_SLICES_H
 
-#include "perfect.h"
+#include "build.h"
 
 /* Below this, the two ends of the range and the second level eat up the gain. */
 #define UHASH_SLICES_MIN_KEYS	50000
@@ -35,9 +35,9 @@ int uhash_partition(struct uhash_keyset *set, const struct uhash_mem *mem,
 int uhash_slices_place(const struct uhash_keyset *set, u8 *pilots, u64 *taken);
 
 /* levels.c */
-int uhash_levels_solve(struct uhash_perfect_state *st, struct uhash_keyset *set,
+int uhash_levels_solve(const struct uhash_mem *mem, struct uhash_keyset *set,
 		       struct uhash_perfect_table *table, struct uhash_duplicate *dup);
-void uhash_levels_free(struct uhash_perfect_state *st, const struct __uhash_bumped *bumped);
+void uhash_levels_free(const struct __uhash_bumped *bumped);
 
 /* The second level: the keys of the buckets that found no place. */
 struct __uhash_bumped {

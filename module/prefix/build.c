@@ -142,7 +142,7 @@ struct uhash_prefix_table *uhash_prefix_construct(struct uhash_prefix_state *st,
 
 static void free_trie(struct prefix_trie *trie)
 {
-	uhash_index_destroy(&trie->index);
+	uhash_perfect_table_free(trie->index);
 	kvfree(trie->slots);
 	kvfree(trie->records);
 	kvfree(trie->rows);

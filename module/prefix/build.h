@@ -59,10 +59,6 @@ struct prefix_draft {
 int uhash_prefix_build_trie(const struct prefix_input *in, struct uhash_prefix_table *table,
 			    struct prefix_trie *trie);
 
-/* index.c */
-int uhash_prefix_index(const struct uhash_mem *mem, struct uhash_index *index,
-		       const struct uhash_params *params, const void *keys, u32 n, u64 *bytes);
-
 /* node.c */
 u32 uhash_prefix_encode(const struct prefix_draft *draft, u32 value_size, u8 *records, u32 end,
 			struct prefix_node *node);

@@ -12,10 +12,10 @@
 #include <linux/align.h>
 #include <linux/lockdep.h>
 #include <linux/mutex.h>
-#include <linux/uhash/perfect.h>
 #include <linux/uhash/prefix.h>
 
 #include "../core/registry.h"
+#include "../perfect/build.h"
 
 #define PREFIX_DEPTHS		16
 #define PREFIX_MAX_PROBES	6
@@ -81,7 +81,7 @@ struct prefix_bitmap {
 
 /* One family. It has rows, or nodes, or neither. */
 struct prefix_trie {
-	struct uhash_index index;
+	struct uhash_perfect_table *index;	/* from a node's key to its slot */
 	void *slots;
 	u8 *records;
 	struct prefix_row *rows;	/* each after those that hold it */
@@ -164,17 +164,21 @@ static __always_inline struct prefix_addr prefix_node_key6(struct prefix_addr ad
 	return addr;
 }
 
+static __always_inline u32 prefix_slot_number(const struct prefix_trie *trie,
+					      const struct uhash_params *params, const void *key)
+{
+	return __uhash_index_find(&trie->index->hot, params, __uhash_key_of(params, key));
+}
+
 static __always_inline struct prefix_node *prefix_slot4(const struct prefix_trie *trie, u64 key)
 {
-	return (struct prefix_node *)trie->slots +
-	       uhash_index_lookup(&trie->index, &prefix_key4, __uhash_key_of(&prefix_key4, &key));
+	return (struct prefix_node *)trie->slots + prefix_slot_number(trie, &prefix_key4, &key);
 }
 
 static __always_inline struct prefix_node6 *prefix_slot6(const struct prefix_trie *trie,
 							 struct prefix_addr key)
 {
-	return (struct prefix_node6 *)trie->slots +
-	       uhash_index_lookup(&trie->index, &prefix_key6, __uhash_key_of(&prefix_key6, &key));
+	return (struct prefix_node6 *)trie->slots + prefix_slot_number(trie, &prefix_key6, &key);
 }
 
 /* No type of this size needs more. */

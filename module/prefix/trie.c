@@ -5,6 +5,7 @@
  * them, to list their keys for the index, and to put them in their slots.
  */
 #include <linux/bitops.h>
+#include <linux/err.h>
 #include <linux/kernel.h>
 #include <linux/overflow.h>
 
@@ -144,8 +145,6 @@ static void place(struct sweep *s, const struct prefix_draft *draft)
 	struct prefix_node node;
 
 	encode(s, draft, &node);
-	/* The index's lookups insist, although nothing can replace it. */
-	rcu_read_lock();
 	if (s->ipv6) {
 		struct prefix_addr key = prefix_node_key6(draft->path, draft->depth);
 
@@ -160,7 +159,6 @@ static void place(struct sweep *s, const struct prefix_draft *draft)
 		node.key |= key4(draft);
 		*prefix_slot4(s->trie, key4(draft)) = node;
 	}
-	rcu_read_unlock();
 }
 
 static int find_depths(const struct prefix_input *in, struct prefix_trie *trie)
@@ -197,6 +195,22 @@ static u16 route(u32 target, u32 nr_depths)
 	return places;
 }
 
+static int index_keys(struct sweep *s, const struct uhash_params *params)
+{
+	struct uhash_keyset set = {
+		.params = params, .array = s->keys, .size = params->key_len, .n = s->trie->nr_nodes
+	};
+	struct uhash_perfect_table *index;
+
+	index = uhash_perfect_construct(s->in->mem, &set, UHASH_SLOTS_NUMBERS,
+					UHASH_LAYOUT_SMALLEST, NULL);
+	if (IS_ERR(index))
+		return PTR_ERR(index);
+	s->trie->index = index;
+	s->table->bytes += index->bytes;
+	return 0;
+}
+
 static int build_index(struct sweep *s)
 {
 	const struct uhash_params *params = s->ipv6 ? &prefix_key6 : &prefix_key4;
@@ -205,8 +219,7 @@ static int build_index(struct sweep *s)
 	s->keys = uhash_alloc_array_uninit(s->in->mem, s->trie->nr_nodes, params->key_len);
 	if (!s->keys)
 		return -ENOMEM;
-	err = sweep(s, list_key) ?: uhash_prefix_index(s->in->mem, &s->trie->index, params, s->keys,
-						       s->trie->nr_nodes, &s->table->bytes);
+	err = sweep(s, list_key) ?: index_keys(s, params);
 	kvfree(s->keys);
 	return err;
 }

@@ -329,6 +329,19 @@ static __always_inline u32 __uhash_index_number(const struct __uhash_perfect_tab
 			       __uhash_small_index_number(table, sig);
 }
 
+static __always_inline u32
+__uhash_index_find(const struct __uhash_perfect_table *table, const struct uhash_params *params,
+		   struct uhash_key key)
+{
+	if (__uhash_wrong_length(params, key))
+		return table->nr_keys ? 0 : UHASH_INDEX_NONE;
+	/* A sliced index never has the FKS layout, so testing for it first saves that test. */
+	if (__uhash_has_quick_sig(params) && likely(table->sliced))
+		return __uhash_large_index_number(table, __uhash_quick_sig(&table->seed, key.data,
+									   params->key_len));
+	return __uhash_index_number(table, __uhash_perfect_sig(table, params, key));
+}
+
 /**
  * uhash_index_lookup() - Give a key its number.
  * @index: The index.
@@ -346,15 +359,7 @@ static __always_inline u32
 uhash_index_lookup(const struct uhash_index *index, const struct uhash_params *params,
 		   struct uhash_key key)
 {
-	const struct __uhash_perfect_table *table = __uhash_perfect_table(&index->base);
-
-	if (__uhash_wrong_length(params, key))
-		return table->nr_keys ? 0 : UHASH_INDEX_NONE;
-	/* It is not FKS then, which saves a test. */
-	if (__uhash_has_quick_sig(params) && likely(table->sliced))
-		return __uhash_large_index_number(table, __uhash_quick_sig(&table->seed, key.data,
-									   params->key_len));
-	return __uhash_index_number(table, __uhash_perfect_sig(table, params, key));
+	return __uhash_index_find(__uhash_perfect_table(&index->base), params, key);
 }
 
 /**

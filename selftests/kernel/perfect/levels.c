@@ -3,6 +3,7 @@
 #include <linux/bitmap.h>
 
 #include "items.h"
+#include "perfect/perfect.h"
 #include "perfect/slices.h"
 
 #define LEAST	UHASH_SLICES_MIN_KEYS
