@@ -7,7 +7,7 @@
 #ifndef _UHASH_PERFECT_BUILD_H
 #define _UHASH_PERFECT_BUILD_H
 
-#include <linux/uhash/perfect_map.h>
+#include <linux/uhash/perfect.h>
 
 #include "../core/report.h"
 #include "../hash/keyset.h"

@@ -1,16 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The perfect map's calls. It is a static table but for what the slots hold. */
 #include <linux/export.h>
+#include <linux/uhash/perfect_map.h>
 
 #include "perfect.h"
-
-static const struct uhash_kind map_kind = {
-	.name		= "map",
-	.flags		= UHASH_F_FKS,
-	.max_entries	= UHASH_PERFECT_MAX_ENTRIES,
-	.report		= uhash_perfect_report,
-	.dump		= uhash_perfect_dump,
-};
 
 /**
  * uhash_perfect_map_init() - Create a perfect map with no entries.
@@ -29,7 +22,7 @@ int uhash_perfect_map_init(struct uhash_perfect_map *map, const struct uhash_par
 	if (!params->key_len || params->entry_size > UHASH_PERFECT_MAP_MAX_ENTRY_SIZE ||
 	    (u64)params->key_offset + params->key_len > params->entry_size)
 		return -EINVAL;
-	return uhash_perfect_create(&map->base, &map_kind, UHASH_SLOTS_ENTRIES, params, name, opts);
+	return uhash_perfect_create(&map->base, UHASH_SLOTS_ENTRIES, params, name, opts);
 }
 EXPORT_SYMBOL_GPL(uhash_perfect_map_init);
 

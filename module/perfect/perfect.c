@@ -9,30 +9,29 @@
 /* Walks of a dictionary that reseeds may overtake before a build gives up. */
 #define SNAPSHOT_TRIES	8
 
-static const struct uhash_kind perfect_kind = {
-	.name		= "perfect",
-	.flags		= UHASH_F_FKS,
-	.max_entries	= UHASH_PERFECT_MAX_ENTRIES,
-	.report		= uhash_perfect_report,
-	.dump		= uhash_perfect_dump,
+#define KIND(kind_name, dump_keys) {			\
+	.name		= kind_name,			\
+	.flags		= UHASH_F_FKS,			\
+	.max_entries	= UHASH_PERFECT_MAX_ENTRIES,	\
+	.report		= uhash_perfect_report,		\
+	.dump		= dump_keys,			\
+}
+
+static const struct uhash_kind kinds[] = {
+	[UHASH_SLOTS_POINTERS]	= KIND("perfect", uhash_perfect_dump),
+	[UHASH_SLOTS_NUMBERS]	= KIND("index", NULL),
+	[UHASH_SLOTS_ENTRIES]	= KIND("map", uhash_perfect_dump),
 };
 
-static const struct uhash_kind index_kind = {
-	.name		= "index",
-	.flags		= UHASH_F_FKS,
-	.max_entries	= UHASH_PERFECT_MAX_ENTRIES,
-	.report		= uhash_perfect_report,
-};
-
-int uhash_perfect_create(struct uhash_perfect *perfect, const struct uhash_kind *kind,
-			 enum uhash_slots slots, const struct uhash_params *params,
-			 const char *name, const struct uhash_opts *opts)
+int uhash_perfect_create(struct uhash_perfect *perfect, enum uhash_slots slots,
+			 const struct uhash_params *params, const char *name,
+			 const struct uhash_opts *opts)
 {
 	struct uhash_perfect_state *st;
 
 	if (!uhash_params_valid(params) || params->multi)
 		return -EINVAL;
-	st = uhash_entry_create(kind, sizeof(*st), name, opts);
+	st = uhash_entry_create(&kinds[slots], sizeof(*st), name, opts);
 	if (IS_ERR(st))
 		return PTR_ERR(st);
 	st->perfect = perfect;
@@ -58,8 +57,7 @@ int uhash_perfect_create(struct uhash_perfect *perfect, const struct uhash_kind 
 int uhash_perfect_init(struct uhash_perfect *perfect, const struct uhash_params *params,
 		       const char *name, const struct uhash_opts *opts)
 {
-	return uhash_perfect_create(perfect, &perfect_kind, UHASH_SLOTS_POINTERS, params, name,
-				    opts);
+	return uhash_perfect_create(perfect, UHASH_SLOTS_POINTERS, params, name, opts);
 }
 EXPORT_SYMBOL_GPL(uhash_perfect_init);
 
@@ -274,8 +272,7 @@ int uhash_index_init(struct uhash_index *index, const struct uhash_params *param
 {
 	if (params->key_offset)
 		return -EINVAL;
-	return uhash_perfect_create(&index->base, &index_kind, UHASH_SLOTS_NUMBERS, params, name,
-				    opts);
+	return uhash_perfect_create(&index->base, UHASH_SLOTS_NUMBERS, params, name, opts);
 }
 EXPORT_SYMBOL_GPL(uhash_index_init);
 

@@ -33,9 +33,9 @@ static inline struct uhash_perfect_table *uhash_perfect_current(struct uhash_per
 }
 
 /* perfect.c */
-int uhash_perfect_create(struct uhash_perfect *perfect, const struct uhash_kind *kind,
-			 enum uhash_slots slots, const struct uhash_params *params,
-			 const char *name, const struct uhash_opts *opts);
+int uhash_perfect_create(struct uhash_perfect *perfect, enum uhash_slots slots,
+			 const struct uhash_params *params, const char *name,
+			 const struct uhash_opts *opts);
 
 /* inspect.c */
 void *uhash_perfect_member(const struct uhash_perfect_state *st,

@@ -23,6 +23,9 @@
 #define __UHASH_SLICE	1024
 #define __UHASH_STRIDE	16
 
+/* A map's slots start at a multiple of this many bytes. */
+#define __UHASH_MAP_ALIGN	64
+
 struct __uhash_bumped;
 struct uhash_dict;
 
@@ -190,6 +193,36 @@ __uhash_perfect_candidate(const struct __uhash_perfect_table *table, size_t slot
 	return (word & table->check_mask) == table->common_bits;
 }
 
+static __always_inline void *
+__uhash_map_entry(const struct __uhash_perfect_table *table, const struct uhash_params *params,
+		  size_t slot)
+{
+	return table->entries + slot * params->entry_size;
+}
+
+/* The lookup of a static table, whose slots point to objects, or with @is_map of a map. */
+static __always_inline void *
+__uhash_perfect_find(const struct uhash_perfect *perfect, const struct uhash_params *params,
+		     struct uhash_key key, bool is_map)
+{
+	const struct __uhash_perfect_table *table = __uhash_perfect_table(perfect);
+	size_t slot;
+	void *obj;
+	u64 sig;
+
+	if (__uhash_wrong_length(params, key))
+		return NULL;
+	sig = __uhash_perfect_sig(table, params, key);
+	if (unlikely(!table->pilots) && !table->nr_keys)
+		return NULL;
+	slot = __uhash_perfect_slot(table, sig);
+	if (is_map)
+		obj = __uhash_map_entry(table, params, slot);
+	else if (!__uhash_perfect_candidate(table, slot, sig, &obj))
+		return NULL;
+	return likely(__uhash_has_key(params, obj, key)) ? __uhash_not_null(obj) : NULL;
+}
+
 /**
  * uhash_perfect_lookup() - Find the object with a key.
  * @perfect: The table.
@@ -205,18 +238,7 @@ static __always_inline void *
 uhash_perfect_lookup(const struct uhash_perfect *perfect, const struct uhash_params *params,
 		     struct uhash_key key)
 {
-	const struct __uhash_perfect_table *table = __uhash_perfect_table(perfect);
-	void *obj;
-	u64 sig;
-
-	if (__uhash_wrong_length(params, key))
-		return NULL;
-	sig = __uhash_perfect_sig(table, params, key);
-	if (unlikely(!table->pilots) && !table->nr_keys)
-		return NULL;
-	if (!__uhash_perfect_candidate(table, __uhash_perfect_slot(table, sig), sig, &obj))
-		return NULL;
-	return likely(__uhash_has_key(params, obj, key)) ? __uhash_not_null(obj) : NULL;
+	return __uhash_perfect_find(perfect, params, key, false);
 }
 
 static __always_inline void
@@ -233,6 +255,67 @@ __uhash_perfect_sign(const struct __uhash_perfect_table *table, const struct uha
 			__builtin_prefetch(table->pilots +
 					   __uhash_reduce64(sigs[i], table->nr_buckets));
 	}
+}
+
+/* Sets @objs to the one object, or NULL, that may have each signature, and prefetches its key. */
+static __always_inline void
+__uhash_perfect_fetch(const struct __uhash_perfect_table *table, const struct uhash_params *params,
+		      const u64 *sigs, u32 n, void **objs)
+{
+	u32 slots[__UHASH_BATCH] __uhash_scratch;
+	u32 i;
+
+	for (i = 0; i < n; i++) {
+		slots[i] = __uhash_perfect_slot(table, sigs[i]);
+		__builtin_prefetch(&table->slots[slots[i]]);
+	}
+	for (i = 0; i < n; i++) {
+		if (__uhash_perfect_candidate(table, slots[i], sigs[i], &objs[i]))
+			__builtin_prefetch(objs[i] + params->key_offset);
+		else
+			objs[i] = NULL;
+	}
+}
+
+/* Sets @entries to the slot of a map that each signature leads to, and prefetches it. */
+static __always_inline void
+__uhash_map_fetch(const struct __uhash_perfect_table *table, const struct uhash_params *params,
+		  const u64 *sigs, u32 n, void **entries)
+{
+	u32 i;
+
+	for (i = 0; i < n; i++) {
+		entries[i] = __uhash_map_entry(table, params, __uhash_perfect_slot(table, sigs[i]));
+		__builtin_prefetch(entries[i]);
+		/* An entry whose size does not divide the alignment can span two cache lines. */
+		if (__UHASH_MAP_ALIGN % params->entry_size)
+			__builtin_prefetch(entries[i] + params->entry_size - 1);
+	}
+}
+
+static __always_inline u32
+__uhash_perfect_find_batch(const struct uhash_perfect *perfect, const struct uhash_params *params,
+			   const void *keys, u32 n, void **objs, bool is_map)
+{
+	const struct __uhash_perfect_table *table = __uhash_perfect_table(perfect);
+	u64 sigs[__UHASH_BATCH] __uhash_scratch;
+	u32 from, step, i, found = 0;
+
+	if (unlikely(!table->nr_keys)) {
+		for (i = 0; i < n; i++)
+			objs[i] = NULL;
+		return 0;
+	}
+	for (from = 0; from < n; from += step, objs += step) {
+		step = min_t(u32, n - from, __UHASH_BATCH);
+		__uhash_perfect_sign(table, params, keys, from, step, sigs);
+		if (is_map)
+			__uhash_map_fetch(table, params, sigs, step, objs);
+		else
+			__uhash_perfect_fetch(table, params, sigs, step, objs);
+		found += __uhash_verify_batch(params, keys, from, step, objs);
+	}
+	return found;
 }
 
 /**
@@ -252,32 +335,7 @@ static __always_inline u32
 uhash_perfect_lookup_batch(const struct uhash_perfect *perfect, const struct uhash_params *params,
 			   const void *keys, u32 n, void **objs)
 {
-	const struct __uhash_perfect_table *table = __uhash_perfect_table(perfect);
-	u32 slots[__UHASH_BATCH] __uhash_scratch;
-	u64 sigs[__UHASH_BATCH] __uhash_scratch;
-	u32 from, step, i, found = 0;
-
-	if (unlikely(!table->nr_keys)) {
-		for (i = 0; i < n; i++)
-			objs[i] = NULL;
-		return 0;
-	}
-	for (from = 0; from < n; from += step, objs += step) {
-		step = min_t(u32, n - from, __UHASH_BATCH);
-		__uhash_perfect_sign(table, params, keys, from, step, sigs);
-		for (i = 0; i < step; i++) {
-			slots[i] = __uhash_perfect_slot(table, sigs[i]);
-			__builtin_prefetch(&table->slots[slots[i]]);
-		}
-		for (i = 0; i < step; i++) {
-			if (__uhash_perfect_candidate(table, slots[i], sigs[i], &objs[i]))
-				__builtin_prefetch(objs[i] + params->key_offset);
-			else
-				objs[i] = NULL;
-		}
-		found += __uhash_verify_batch(params, keys, from, step, objs);
-	}
-	return found;
+	return __uhash_perfect_find_batch(perfect, params, keys, n, objs, false);
 }
 
 static __always_inline u32
@@ -389,6 +447,10 @@ uhash_index_lookup_batch(const struct uhash_index *index, const struct uhash_par
 	}
 }
 
+#define __uhash_build_from(generic, t, d)					\
+	(BUILD_BUG_ON_ZERO(!__same_type((t)->entry_type, (d)->entry_type)) +	\
+	 generic##_build_dict(&(t)->base, &(d)->base))
+
 /**
  * uhash_perfect_build_from() - The typed form of uhash_perfect_build_dict().
  * @t: A pointer to a typed perfect table.
@@ -397,25 +459,30 @@ uhash_index_lookup_batch(const struct uhash_index *index, const struct uhash_par
  * Context: As for uhash_perfect_build_dict().
  * Return: As for uhash_perfect_build_dict().
  */
-#define uhash_perfect_build_from(t, d)						\
-	(BUILD_BUG_ON_ZERO(!__same_type((t)->entry_type, (d)->entry_type)) +	\
-	 uhash_perfect_build_dict(&(t)->base, &(d)->base))
+#define uhash_perfect_build_from(t, d)	__uhash_build_from(uhash_perfect, t, d)
 
-#define __UHASH_PERFECT(name, type)						\
-	__UHASH_TYPED_TABLE(name, type, uhash_perfect)				\
-	__UHASH_TYPED_DESTROY(name, type, uhash_perfect_destroy)		\
-	__UHASH_TYPED_LOOKUP(name, type, uhash_perfect)				\
-	__UHASH_TYPED_WALK(name, type, uhash_perfect_walk, uhash_walk)		\
+/*
+ * The typed calls that a static table and a map share, which are all but destroy.
+ * @element is the type in the array of NAME_build_array(): const if it is copied.
+ */
+#define __UHASH_TYPED_PERFECT(name, type, element, generic)			\
+	__UHASH_TYPED_TABLE(name, type, generic)				\
+	__UHASH_TYPED_LOOKUP(name, type, generic)				\
+	__UHASH_TYPED_WALK(name, type, generic##_walk, uhash_walk)		\
 	__uhash_typed int __must_check						\
 	name##_build(struct name *t, type *const *objs, u32 n, struct uhash_duplicate *dup) \
 	{									\
-		return uhash_perfect_build(&t->base, (void *const *)objs, n, dup); \
+		return generic##_build(&t->base, (void *const *)objs, n, dup);	\
 	}									\
 	__uhash_typed int __must_check						\
-	name##_build_array(struct name *t, type *array, u32 n, struct uhash_duplicate *dup) \
+	name##_build_array(struct name *t, element *array, u32 n, struct uhash_duplicate *dup) \
 	{									\
-		return uhash_perfect_build_array(&t->base, array, sizeof(type), n, dup); \
-	}									\
+		return generic##_build_array(&t->base, array, sizeof(type), n, dup); \
+	}
+
+#define __UHASH_PERFECT(name, type)						\
+	__UHASH_TYPED_PERFECT(name, type, type, uhash_perfect)			\
+	__UHASH_TYPED_DESTROY(name, type, uhash_perfect_destroy)		\
 	struct name
 
 #define __UHASH_INDEX(name)							\

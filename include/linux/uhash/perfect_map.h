@@ -7,13 +7,10 @@
 #define _LINUX_UHASH_PERFECT_MAP_H
 
 #include <linux/build_bug.h>
-#include <linux/minmax.h>
 #include <linux/uhash/perfect.h>
 
 /* The largest entry, in bytes. */
 #define UHASH_PERFECT_MAP_MAX_ENTRY_SIZE	256
-/* The slots start at a multiple of this. */
-#define __UHASH_MAP_ALIGN	64
 
 /**
  * struct uhash_perfect_map - A perfect map. It must not move once initialised.
@@ -38,14 +35,6 @@ void uhash_perfect_map_walk_start(struct uhash_perfect_map *map, struct uhash_wa
 	__acquires(RCU);
 void *uhash_perfect_map_walk_next(struct uhash_walk *walk);
 
-/* A free slot has a copy of a member, whose key leads to another slot. */
-static __always_inline void *
-__uhash_map_entry(const struct __uhash_perfect_table *table, const struct uhash_params *params,
-		  size_t slot)
-{
-	return table->entries + slot * params->entry_size;
-}
-
 /**
  * uhash_perfect_map_lookup() - Find the entry with a key.
  * @map: The map.
@@ -63,17 +52,7 @@ static __always_inline void *
 uhash_perfect_map_lookup(const struct uhash_perfect_map *map, const struct uhash_params *params,
 			 struct uhash_key key)
 {
-	const struct __uhash_perfect_table *table = __uhash_perfect_table(&map->base);
-	void *entry;
-	u64 sig;
-
-	if (__uhash_wrong_length(params, key))
-		return NULL;
-	sig = __uhash_perfect_sig(table, params, key);
-	if (unlikely(!table->pilots) && !table->nr_keys)
-		return NULL;
-	entry = __uhash_map_entry(table, params, __uhash_perfect_slot(table, sig));
-	return likely(__uhash_has_key(params, entry, key)) ? __uhash_not_null(entry) : NULL;
+	return __uhash_perfect_find(&map->base, params, key, true);
 }
 
 /**
@@ -94,29 +73,7 @@ uhash_perfect_map_lookup_batch(const struct uhash_perfect_map *map,
 			       const struct uhash_params *params, const void *keys, u32 n,
 			       void **entries)
 {
-	const struct __uhash_perfect_table *table = __uhash_perfect_table(&map->base);
-	u32 from, step, i, found = 0;
-	u64 sigs[__UHASH_BATCH] __uhash_scratch;
-
-	if (unlikely(!table->nr_keys)) {
-		for (i = 0; i < n; i++)
-			entries[i] = NULL;
-		return 0;
-	}
-	for (from = 0; from < n; from += step, entries += step) {
-		step = min_t(u32, n - from, __UHASH_BATCH);
-		__uhash_perfect_sign(table, params, keys, from, step, sigs);
-		for (i = 0; i < step; i++) {
-			entries[i] = __uhash_map_entry(table, params,
-						       __uhash_perfect_slot(table, sigs[i]));
-			__builtin_prefetch(entries[i]);
-			/* Other sizes can straddle two cache lines. */
-			if (__UHASH_MAP_ALIGN % params->entry_size)
-				__builtin_prefetch(entries[i] + params->entry_size - 1);
-		}
-		found += __uhash_verify_batch(params, keys, from, step, entries);
-	}
-	return found;
+	return __uhash_perfect_find_batch(&map->base, params, keys, n, entries, true);
 }
 
 /**
@@ -127,30 +84,15 @@ uhash_perfect_map_lookup_batch(const struct uhash_perfect_map *map,
  * Context: As for uhash_perfect_map_build_dict().
  * Return: As for uhash_perfect_map_build_dict().
  */
-#define uhash_perfect_map_build_from(t, d)					\
-	(BUILD_BUG_ON_ZERO(!__same_type((t)->entry_type, (d)->entry_type)) +	\
-	 uhash_perfect_map_build_dict(&(t)->base, &(d)->base))
+#define uhash_perfect_map_build_from(t, d)	__uhash_build_from(uhash_perfect_map, t, d)
 
 #define __UHASH_PERFECT_MAP(name, type)						\
 	static_assert(sizeof(type) <= UHASH_PERFECT_MAP_MAX_ENTRY_SIZE &&	\
 		      __alignof__(type) <= __UHASH_MAP_ALIGN);			\
-	__UHASH_TYPED_TABLE(name, type, uhash_perfect_map)			\
-	__UHASH_TYPED_LOOKUP(name, type, uhash_perfect_map)			\
-	__UHASH_TYPED_WALK(name, type, uhash_perfect_map_walk, uhash_walk)	\
+	__UHASH_TYPED_PERFECT(name, type, const type, uhash_perfect_map)	\
 	__uhash_typed void name##_destroy(struct name *t)			\
 	{									\
 		uhash_perfect_map_destroy(&t->base);				\
-	}									\
-	__uhash_typed int __must_check						\
-	name##_build(struct name *t, type *const *entries, u32 n, struct uhash_duplicate *dup) \
-	{									\
-		return uhash_perfect_map_build(&t->base, (void *const *)entries, n, dup); \
-	}									\
-	__uhash_typed int __must_check						\
-	name##_build_array(struct name *t, const type *array, u32 n,		\
-			   struct uhash_duplicate *dup)				\
-	{									\
-		return uhash_perfect_map_build_array(&t->base, array, sizeof(type), n, dup); \
 	}									\
 	struct name
 
