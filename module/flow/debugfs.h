@@ -20,7 +20,7 @@ void flow_debugfs_exit(void);
 int flow_seq_open(struct file *file, const struct seq_operations *ops, size_t size);
 int flow_seq_release(struct inode *inode, struct file *file);
 
-/* For files whose private data is just the namespace. */
+/* These open and release a file whose private data is only the opener's namespace. */
 int flow_net_open(struct inode *inode, struct file *file);
 int flow_net_release(struct inode *inode, struct file *file);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The family's policies and operations, and what their handlers share. */
+/*
+ * Registers the netlink family, and answers the one request that spans counting
+ * and blocking. The policies and the table of operations are in family_gen.c.
+ */
 #include <linux/gfp.h>
 #include <linux/module.h>
 #include <linux/netlink.h>
@@ -25,7 +28,7 @@ struct genl_family flow_family __ro_after_init = {
 	.n_mcgrps	= ARRAY_SIZE(groups),
 };
 
-/* Answers with one message of at most @size bytes of attributes. */
+/* Answers a request with one message, to which @fill adds at most @size bytes of attributes. */
 int flow_reply(struct genl_info *info, size_t size, int (*fill)(struct sk_buff *skb, void *arg),
 	       void *arg)
 {

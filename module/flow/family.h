@@ -6,7 +6,7 @@
 #ifndef _UHASH_FLOW_FAMILY_H
 #define _UHASH_FLOW_FAMILY_H
 
-/* Before the compat header, which tests it. */
+/* This must precede the compat header, which tests for one of its macros. */
 #include <net/genetlink.h>
 #include <net/sock.h>
 
@@ -25,14 +25,14 @@ static inline struct flow_net *dump_net(const struct netlink_callback *cb)
 	return flow_net(sock_net(cb->skb->sk));
 }
 
-/* Starts a message of a dump. NULL if @skb is full. */
+/* Starts a message of a dump. Returns its header, or NULL if @skb is full. */
 static inline void *dump_put(struct sk_buff *skb, const struct netlink_callback *cb, u8 cmd)
 {
 	return genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq, &flow_family,
 			   NLM_F_MULTI, cmd);
 }
 
-/* Ends the message that has @header, or takes it back if it is not whole. Returns whether it is. */
+/* Ends the message that starts at @header if it is @whole, or else removes it. Returns @whole. */
 static inline bool message_end(struct sk_buff *skb, void *header, bool whole)
 {
 	if (whole)

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What happens to each packet at PRE_ROUTING. By then the stack has checked the IP
- * header, made it linear and trimmed the packet to its IP length. Anything beyond
- * that header may be missing, or in a page fragment.
+ * The netfilter hook, which drops a packet from a blocked source and counts any
+ * other in its flow.
+ *
+ * At PRE_ROUTING the stack has checked the IP header, made it linear and trimmed
+ * the packet to its IP length. Anything beyond that header may be missing, or in
+ * a page fragment.
  */
 #include <linux/if_vlan.h>
 #include <linux/in.h>
@@ -21,21 +24,24 @@
 
 #include "flow.h"
 
-/* The key is stored in whole words: a load that spans two smaller stores would wait for both. */
+/*
+ * The hook writes the key in whole words, as the hash will read it. A load that
+ * spans two smaller stores would stall until both had completed.
+ */
 union key_words {
 	struct flow_key key;
 	__le64 word[sizeof(struct flow_key) / 8];
 };
 
-/* What follows the IP headers. */
+/* Where the transport header is, and what the IP headers say about it. */
 struct transport {
-	u32 offset;	/* 0 if that is not known */
+	u32 offset;	/* from skb->data; 0 if it is not known */
 	u8 protocol;
 	bool fragment;
 	bool truncated;
 };
 
-/* One skb, as it was on the wire. */
+/* The packets and IP bytes that one skb stood for on the wire. */
 struct size {
 	u64 bytes;
 	u32 packets;
@@ -47,7 +53,11 @@ static __always_inline bool has_ports(u8 protocol)
 	       protocol == IPPROTO_UDPLITE || protocol == IPPROTO_SCTP || protocol == IPPROTO_DCCP;
 }
 
-/* IPv6 BIG TCP says its length in a hop-by-hop header, which the wire never saw. */
+/*
+ * IPv6 BIG TCP keeps its length in a hop-by-hop header that was never on the
+ * wire, and so must not be counted. Returns that header's size, or 0 if there is
+ * none.
+ */
 static u32 jumbo_header_size(const struct sk_buff *skb)
 {
 	const struct ipv6hdr *ip6h = ipv6_hdr(skb);
@@ -60,7 +70,10 @@ static u32 jumbo_header_size(const struct sk_buff *skb)
 	return hop && !hop[1] && hop[2] == IPV6_TLV_JUMBO ? sizeof(copy) : 0;
 }
 
-/* GRO and GSO pack many packets into one skb, with one copy of their headers. */
+/*
+ * GRO and GSO pack many packets into one skb, with one copy of their headers.
+ * Returns the size of the separate packets, or @size if it cannot be worked out.
+ */
 static noinline struct size count_segments(const struct sk_buff *skb, u32 offset, struct size size)
 {
 	const struct skb_shared_info *info = skb_shinfo(skb);
@@ -85,14 +98,14 @@ static noinline struct size count_segments(const struct sk_buff *skb, u32 offset
 	}
 	if (offset >= skb->len)
 		return size;
-	/* gso_segs is not to be trusted in a packet from a guest. */
+	/* The count is computed, because a virtual machine can send any value in gso_segs. */
 	size.packets = DIV_ROUND_UP(skb->len - offset, info->gso_size);
 	headers = offset - skb_network_offset(skb) - jumbo_header_size(skb);
 	size.bytes = skb->len - offset + (u64)size.packets * headers;
 	return size;
 }
 
-/* The ports' four bytes as they lie, or -1. */
+/* Returns the two ports as a little-endian word, or -1 if the packet ends before them. */
 static noinline s64 copy_ports(const struct sk_buff *skb, u32 offset)
 {
 	__le32 ports;
@@ -100,7 +113,7 @@ static noinline s64 copy_ports(const struct sk_buff *skb, u32 offset)
 	return skb_copy_bits(skb, offset, &ports, sizeof(ports)) ? -1LL : le32_to_cpu(ports);
 }
 
-/* The key's last word: the ports, the version, the protocol and whether it is a fragment. */
+/* Returns the key's last word: the ports, the version, the protocol and the fragment flag. */
 static __always_inline __le64 last_word(const struct sk_buff *skb, u8 version, struct transport *t)
 {
 	s64 ports = 0;
@@ -117,7 +130,10 @@ static __always_inline __le64 last_word(const struct sk_buff *skb, u8 version, s
 	return cpu_to_le64(ports | (u64)version << 32 | (u64)t->protocol << 40);
 }
 
-/* @k has its addresses. Called under the RCU read lock. */
+/*
+ * Blocks or counts a packet. The caller has set the addresses in @k, and holds
+ * the RCU read lock.
+ */
 static __always_inline unsigned int handle(struct flow_net *fn, const struct sk_buff *skb,
 					   const struct net_device *in, u8 version,
 					   union key_words *k, struct transport t)
@@ -139,8 +155,10 @@ static __always_inline unsigned int handle(struct flow_net *fn, const struct sk_
 }
 
 /*
- * br_netfilter has run the hook at the bridge, and stops a second run unless in a VRF.
- * Its mark can survive decryption, so it counts only on the bridge or what stacks on one.
+ * Returns whether br_netfilter has already run the hook for this packet. It
+ * normally prevents a second run, but does not when the bridge is in a VRF. Its
+ * mark on the skb can survive decryption, so the mark is believed only if @in is
+ * a bridge or a device that can be stacked on one.
  */
 static bool seen_at_bridge(const struct sk_buff *skb, const struct net_device *in)
 {
@@ -155,8 +173,10 @@ static bool seen_at_bridge(const struct sk_buff *skb, const struct net_device *i
 }
 
 /*
- * A VRF runs the hook again, as the packet's new input device; neighbour
- * discovery keeps the old one in the skb. Its own loopback traffic comes only once.
+ * Returns whether the hook has already seen this packet. A VRF runs the hook a
+ * second time, with itself as the input device, and flags the skb. IPv6 neighbour
+ * discovery gets no flag, but keeps its first device in skb->dev. Traffic that a
+ * VRF loops back to itself passes the hook only once.
  */
 static __always_inline bool seen_before(const struct sk_buff *skb, const struct net_device *in,
 					u8 version)
@@ -220,7 +240,7 @@ static unsigned int hook_ipv6(void *fn, struct sk_buff *skb, const struct nf_hoo
 }
 #endif
 
-/* Before reassembly, so that a blocked source cannot fill its queues. */
+/* The hooks run before reassembly, so that a blocked source cannot fill the fragment queues. */
 static const struct nf_hook_ops hooks[FLOW_HOOKS] = {
 	{
 		.hook		= hook_ipv4,

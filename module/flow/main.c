@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* uhash_flow.ko: its parameters, and its life in each network namespace. */
+/* Starts and stops uhash_flow.ko, and its state in each network namespace. */
 #include <linux/cache.h>
 #include <linux/gfp.h>
 #include <linux/module.h>
@@ -19,7 +19,7 @@ struct flow_net *flow_net(const struct net *net)
 	return net_generic(net, flow_net_id);
 }
 
-/* "flows" in the first namespace, and "flows@INODE" in the others. */
+/* A table is called "flows", say, in the initial namespace, and "flows@INODE" in the others. */
 static const char *table_name(char *name, const char *base, const struct net *net)
 {
 	if (net_eq(net, &init_net))
@@ -33,8 +33,9 @@ static int __net_init flow_net_init(struct net *net)
 	char name[UHASH_NAME_MAX + 1], sample_name[UHASH_NAME_MAX + 1];
 	struct flow_net *fn = flow_net(net);
 	/*
-	 * A namespace is charged to the task that creates it. The task that loads
-	 * the module gets here for the existing namespaces, which are not its work.
+	 * A namespace's memory is charged to the task that creates it. This
+	 * function also runs in the task that loads the module, for each
+	 * namespace that exists already, and that task must not pay for them.
 	 */
 	bool account = READ_ONCE(loaded);
 	int err;
@@ -78,7 +79,7 @@ static int __net_init hooks_init(struct net *net)
 {
 	int err = flow_hooks_add(net);
 
-	/* The first hook may have been live for a moment. */
+	/* If the second hook failed, a packet may still be running in the first. */
 	if (err)
 		synchronize_net();
 	return err;
@@ -90,7 +91,10 @@ static void __net_exit hooks_exit(struct net *net)
 	flow_expiry_finish(&flow_net(net)->table);
 }
 
-/* Apart from the state, so that the last flows can end while netlink is still there. */
+/*
+ * The hooks are registered separately from the state, so that unloading can stop
+ * them and announce the last flows while the netlink family still exists.
+ */
 static struct pernet_operations hook_ops = {
 	.init		= hooks_init,
 	.pre_exit	= flow_hooks_remove,

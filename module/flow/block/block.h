@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Which sources a namespace drops. An exception overrides everything; otherwise a
- * ban or the list blocks. Loopback traffic, and interfaces that are not named if any
- * are, are left alone.
+ * Blocking: decides which source addresses a namespace drops.
+ *
+ * A source is dropped if the list or a ban covers it, unless an exception does
+ * too. The list is large and is replaced as a whole. Bans and exceptions,
+ * together called rules, are added one at a time and can expire. Loopback traffic
+ * always passes. If any interfaces are named, traffic from all the others passes
+ * too.
  */
 #ifndef _UHASH_FLOW_BLOCK_H
 #define _UHASH_FLOW_BLOCK_H
@@ -29,14 +33,15 @@ struct block_entry {
 	struct uhash_cidr cidr;
 };
 
-/* The value is the prefix's length, from which an address gives the rest. */
+/* A lookup returns the matching prefix's length. With the address, that gives the whole prefix. */
 DEFINE_UHASH_PREFIX(block_table, struct block_entry, cidr, cidr.length);
 
 struct blocklist {
 	struct block_table table;
-	struct mutex mutex;	/* guards the rest, and builds */
-	struct block_entry *entries;	/* only to be listed */
+	struct mutex mutex;	/* serialises builds, and guards the members below */
+	struct block_entry *entries;	/* kept because a prefix table cannot be walked */
 	u32 count;
+	/* This changes with each new list, so that a reader notices the replacement. */
 	u64 generation;
 };
 
@@ -62,7 +67,7 @@ struct rule_table;
 
 struct rules {
 	struct rule_table __rcu *active;	/* @table, or NULL while that is empty */
-	struct mutex mutex;	/* guards the rest, and all updates */
+	struct mutex mutex;	/* serialises updates, and guards @table */
 	struct rule_table *table;	/* NULL until first used */
 };
 
@@ -75,7 +80,7 @@ struct interfaces {
 struct block {
 	struct blocklist list;
 	struct rules rules[RULE_KINDS];
-	struct interfaces __rcu *interfaces;	/* NULL for all */
+	struct interfaces __rcu *interfaces;	/* NULL to block on all interfaces */
 
 	struct mutex loads_mutex;
 	struct list_head loads;		/* the unfinished lists of netlink sockets */
@@ -131,7 +136,11 @@ static __always_inline const u8 *blocklist_lookup(const struct blocklist *list, 
 			      block_table_lookup6(&list->table, addr);
 }
 
-/* Under the RCU read lock. Only a packet that would be dropped pays for the exceptions. */
+/*
+ * Returns whether to drop a packet from @addr. The caller holds the RCU read
+ * lock. Exceptions and interfaces are checked last, so that only a packet from a
+ * blocked source pays for them.
+ */
 static __always_inline bool block_drops(const struct block *block, const struct sk_buff *skb,
 					const struct net_device *in, u8 version,
 					const struct in6_addr *addr)

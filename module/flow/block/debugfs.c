@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The blocklist's files. They speak one strict form of prefix; reading lists as
- * people publish them is uhashctl's job.
+ * The blocklist's debugfs files. They accept one strict form of prefix. Reading
+ * lists in the forms that people publish is uhashctl's job.
  */
 #include <linux/inet.h>
 #include <linux/kstrtox.h>
@@ -17,7 +17,7 @@
 
 #define LINE_SIZE	64
 
-/* "ADDRESS" or "ADDRESS/LENGTH", with no bits set beyond the length. */
+/* Parses "ADDRESS" or "ADDRESS/LENGTH", which must have no bits set beyond the length. */
 static int parse_prefix(const char *text, struct uhash_cidr *cidr)
 {
 	const char *end;
@@ -31,14 +31,17 @@ static int parse_prefix(const char *text, struct uhash_cidr *cidr)
 	return cidr_is_valid(cidr) ? 0 : -EINVAL;
 }
 
-/* A list on its way in. Closing the file before "commit" discards it. */
+/* An open blocklist_load file. Closing it before the line "commit" discards the new list. */
 struct load {
 	struct net *net;
 	struct mutex mutex;	/* threads can share the file */
 	struct blocklist_load list;
 	char line[LINE_SIZE];
 	u32 line_len;
-	/* Once set, every write fails: a list with a hole must not be committed. */
+	/*
+	 * Once this is set every write fails, so that a list with a line missing
+	 * is never committed.
+	 */
 	int err;
 	char chunk[1024];
 };

@@ -24,7 +24,11 @@ void blocklist_destroy(struct blocklist *list)
 	kvfree(list->entries);
 }
 
-/* Takes over @entries, from kvmalloc(), on success. On failure nothing changes. */
+/*
+ * Replaces the list with @entries, an array from kvmalloc() that the list then
+ * owns. Returns 0 or an error of uhash_prefix_build(), after which nothing has
+ * changed.
+ */
 int blocklist_replace(struct blocklist *list, struct block_entry *entries, u32 count)
 {
 	int err;

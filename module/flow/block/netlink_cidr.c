@@ -2,7 +2,11 @@
 /* A prefix as netlink attributes. The list, the bans and the exceptions all use this form. */
 #include "netlink.h"
 
-/* @attrs has room for a length, and has passed a policy. */
+/*
+ * Reads a prefix from @attrs, which have passed their policy. The array must have
+ * an element for the length, even if that is NULL. Returns 0, or -EINVAL with a
+ * message.
+ */
 int block_parse_cidr(struct nlattr *const *attrs, struct uhash_cidr *cidr,
 		     struct netlink_ext_ack *extack)
 {

@@ -25,7 +25,7 @@ static void free_load(struct load *load)
 	kfree(load);
 }
 
-/* Puts @load, or NULL, in the place of the socket's load, and returns that. */
+/* Stores @load, which may be NULL, as the load of socket @portid. Returns its previous one. */
 static struct load *swap_load(struct block *block, u32 portid, struct load *load)
 {
 	struct load *other, *old = NULL;
@@ -44,13 +44,13 @@ static struct load *swap_load(struct block *block, u32 portid, struct load *load
 	return old;
 }
 
-/* A request has its socket's load to itself, off the list. */
+/* A request takes its socket's load off the list, and can then use it without a lock. */
 static struct load *take_load(struct block *block, u32 portid)
 {
 	return swap_load(block, portid, NULL);
 }
 
-/* Threads that share the socket may have begun another meanwhile. */
+/* Puts a load back. If another thread has begun one on the same socket meanwhile, that is freed. */
 static void put_load(struct block *block, struct load *load)
 {
 	free_load(swap_load(block, load->portid, load));
@@ -65,7 +65,7 @@ static struct load *take_own_load(struct genl_info *info)
 	return load;
 }
 
-/* No request can be under way. */
+/* Frees all unfinished loads. The caller ensures that no request is running. */
 void block_discard_loads(struct block *block)
 {
 	struct load *load, *next;
@@ -78,7 +78,7 @@ static int socket_closed(struct notifier_block *nb, unsigned long event, void *d
 {
 	const struct netlink_notify *socket = data;
 
-	/* Only the kernel's own sockets can outlive their namespace's state. */
+	/* A dying namespace's state may be gone, but only kernel sockets close that late. */
 	if (event == NETLINK_URELEASE && socket->protocol == NETLINK_GENERIC &&
 	    check_net(socket->net))
 		free_load(take_load(&flow_net(socket->net)->block, socket->portid));
@@ -98,8 +98,9 @@ void block_netlink_exit(void)
 }
 
 /*
- * For a request that can take long. Generic netlink holds a lock of the whole
- * host's for as long as a datagram takes, and heeds no signal meanwhile.
+ * A request that can take long must be the last in its datagram. Generic netlink
+ * holds a host-wide lock, and ignores signals, until it has handled the whole
+ * datagram, so a datagram full of such requests could not be stopped.
  */
 static bool ends_datagram(const struct sk_buff *skb, struct genl_info *info)
 {

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Single bans, or exceptions: a dictionary of prefixes, in which an address is
- * looked up once for each length in use. Nearly all are whole addresses.
+ * A set of rules, which is either the bans or the exceptions. It is a dictionary
+ * of prefixes, in which an address is looked up once for each prefix length in
+ * use. That is cheap because nearly all rules are single addresses.
  *
- * A rule stops matching the moment it expires, and is removed a little later.
+ * A rule stops matching the moment it expires. The tidy work removes it a little
+ * later.
  */
 #include <linux/atomic.h>
 #include <linux/bitmap.h>
@@ -16,17 +18,18 @@
 
 #include "block.h"
 
-/* The removal of expired rules looks at so many a second, at most. */
+/* The tidy work scans the whole table, and is delayed so as to average this many rules a second. */
 #define TIDY_RATE	20000
 #define TIDY_MAX_DELAY	(24UL * 60 * 60 * HZ)
 
 struct rule_table {
 	struct rule_dict dict;
-	DECLARE_BITMAP(lengths[2], PREFIX_LENGTHS);	/* in use, by IPv4 and by IPv6 */
+	/* For IPv4 and then for IPv6: the prefix lengths in use, and how many rules have each. */
+	DECLARE_BITMAP(lengths[2], PREFIX_LENGTHS);
 	u32 users[2][PREFIX_LENGTHS];
 	struct rules *rules;
 	struct delayed_work tidy;
-	u64 tidy_at;	/* 0 if it is not queued */
+	u64 tidy_at;	/* when @tidy will run, in jiffies; 0 if it is not queued */
 };
 
 static bool has_expired(const struct rule *rule)
@@ -36,7 +39,7 @@ static bool has_expired(const struct rule *rule)
 	return expires && time_after_eq64(get_jiffies_64(), expires);
 }
 
-/* The length of the longest rule that holds @addr, or -1. Under the RCU read lock. */
+/* Returns the length of the longest rule that covers @addr, or -1. Needs the RCU read lock. */
 int rules_match(const struct rules *rules, u8 version, const struct in6_addr *addr)
 {
 	const struct rule_table *table = rcu_dereference(rules->active);
@@ -73,7 +76,7 @@ static void drop(struct rule_table *table, struct rule *rule)
 	kvfree_rcu(rule, rcu);
 }
 
-/* Lets packets see the table exactly if it has rules. */
+/* Ends an update. An empty table is hidden from packets, so that they skip the lookup. */
 static void publish_and_unlock(struct rules *rules)
 {
 	struct rule_table *table = rules->table;
@@ -85,11 +88,12 @@ static void publish_and_unlock(struct rules *rules)
 	mutex_unlock(&rules->mutex);
 }
 
+/* Makes the tidy work run by the time @when, or as soon after that as TIDY_RATE allows. */
 static void tidy_by(struct rule_table *table, u64 when)
 {
 	u64 now = get_jiffies_64(), least = (1 + rule_dict_count(&table->dict) / TIDY_RATE) * HZ;
 	s64 left = when - now;
-	/* Early, since a long timer may fire an eighth late. */
+	/* The timer is set an eighth early, because a long one can fire that much late. */
 	unsigned long delay = clamp_t(s64, left - (left >> 3), least, TIDY_MAX_DELAY);
 
 	if (table->tidy_at && time_before_eq64(table->tidy_at, now + delay))
@@ -120,7 +124,7 @@ static void tidy(struct work_struct *work)
 	publish_and_unlock(table->rules);
 }
 
-/* Charged to whoever adds the first rule. */
+/* The table's memory is charged to the cgroup of the task that adds the first rule. */
 static int create_table(struct rules *rules)
 {
 	const struct uhash_opts opts = { .flags = UHASH_F_ACCOUNT, .max_entries = BLOCK_MAX_RULES };
@@ -166,8 +170,9 @@ static int put_rule(struct rule_table *table, const struct uhash_cidr *cidr, u64
 }
 
 /*
- * Adds a rule or, unless @exclusive, changes its timeout; with no @seconds it stays.
- * Returns 0, -EEXIST, -E2BIG or -ENOMEM.
+ * Adds a rule that expires after @seconds, or never if that is 0. If the rule
+ * exists, it gets the new timeout, unless @exclusive makes that an error. Returns
+ * 0, -EEXIST, -E2BIG or -ENOMEM.
  */
 int rules_add(struct rules *rules, const struct uhash_cidr *cidr, u32 seconds, bool exclusive)
 {
@@ -216,7 +221,7 @@ void rules_flush(struct rules *rules)
 	mutex_unlock(&rules->mutex);
 }
 
-/* With those that have only just expired. */
+/* The count includes rules that have expired but have not been removed yet. */
 u32 rules_count(struct rules *rules)
 {
 	const struct rule_table *table;
@@ -229,7 +234,10 @@ u32 rules_count(struct rules *rules)
 	return count;
 }
 
-/* Gives the next rule and the seconds that it has left, or 0 if it stays. False at the end. */
+/*
+ * Sets *@cidr to the next rule that has not expired, and *@seconds to the time it
+ * has left, or to 0 if it is permanent. Returns false if there are no more rules.
+ */
 bool rules_next(struct rules *rules, struct uhash_dict_cursor *cursor, struct uhash_cidr *cidr,
 		u32 *seconds)
 {

@@ -38,7 +38,7 @@ void block_stats(struct block *block, u64 values[UHASH_FLOW_A_STATS_MAX + 1])
 	values[UHASH_FLOW_A_STATS_EXCEPTIONS] = rules_count(&block->rules[RULE_ALLOW]);
 }
 
-/* The first @length bits of @addr. */
+/* Sets *@cidr to the prefix that consists of the first @length bits of @addr. */
 void cidr_set(struct uhash_cidr *cidr, u8 version, const struct in6_addr *addr, u32 length)
 {
 	struct in6_addr masked;
@@ -61,7 +61,7 @@ bool cidr_is_valid(const struct uhash_cidr *cidr)
 	return !memcmp(&masked, cidr, sizeof(masked));
 }
 
-/* Takes over @interfaces, from kmalloc(). */
+/* Replaces the named interfaces. @interfaces is NULL or from kmalloc(), and @block then owns it. */
 void block_set_interfaces(struct block *block, struct interfaces *interfaces)
 {
 	struct interfaces *old = unrcu_pointer(xchg(&block->interfaces,
@@ -76,7 +76,7 @@ static const struct net_device *vrf_of(const struct net_device *dev)
 	return l3mdev_master_dev_rcu(dev) ?: dev;
 }
 
-/* By name, so that an interface may come later, or go and come back. */
+/* Interfaces are matched by name, so that one can be created later, or deleted and recreated. */
 static bool is_named(const struct interfaces *interfaces, const struct net_device *dev)
 {
 	u32 i;
@@ -92,14 +92,14 @@ static bool is_named(const struct interfaces *interfaces, const struct net_devic
 	return false;
 }
 
-/* Whether a packet passes although the list or a ban covers its source. */
+/* Returns whether a packet passes although the list or a ban covers its source. */
 bool block_spares(const struct block *block, const struct sk_buff *skb,
 		  const struct net_device *in, u8 version, const struct in6_addr *addr)
 {
 	const struct interfaces *interfaces = rcu_dereference(block->interfaces);
 	const struct rules *exceptions = &block->rules[RULE_ALLOW];
 
-	/* The second is the host's own multicast, and its traffic within a VRF. */
+	/* PACKET_LOOPBACK marks the host's own multicast, and its own traffic within a VRF. */
 	if (in->flags & IFF_LOOPBACK || skb->pkt_type == PACKET_LOOPBACK)
 		return true;
 	if (interfaces && !is_named(interfaces, in) && !is_named(interfaces, vrf_of(in)))

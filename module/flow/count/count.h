@@ -36,11 +36,17 @@ struct flow_key {
 	u8 zero;
 };
 
-/* The start's jiffies have 40 bits, which last for decades. The top 8 share a word. */
+/*
+ * A flow's start time is kept as 40 bits of jiffies, which last for decades. The
+ * low 32 are in flow->start, and the top 8 are the top bits of flow->packets.
+ */
 #define FLOW_START_BITS		40
 #define FLOW_PACKET_BITS	(64 - (FLOW_START_BITS - 32))
 
-/* One cache line. It has no rcu_head, since expiry waits for a whole batch at once. */
+/*
+ * A flow fills one cache line. It needs no rcu_head, because expiry waits for one
+ * grace period and then frees a whole batch.
+ */
 struct flow {
 	struct flow_key key;
 	atomic64_t packets;
@@ -63,17 +69,20 @@ struct flow_record {
 	u32 idle;
 };
 
-/* When something last went wrong, and was last logged, in jiffies; 0 for never. */
+/*
+ * When one kind of trouble last occurred, and when it was last logged: in
+ * jiffies, or 0 for never.
+ */
 struct flow_trouble {
 	atomic64_t last;
 	atomic64_t logged;
 };
 
-/* Who pays for a namespace's flows. */
+/* The cgroup that pays for a namespace's flows, and their overdraft, which memory.c explains. */
 struct flow_memory {
-	struct mem_cgroup *memcg;	/* or NULL */
-	atomic_t overdraft;		/* in flows */
-	bool fruitless;			/* the last reclaim was */
+	struct mem_cgroup *memcg;	/* NULL if the flows are not charged */
+	atomic_t overdraft;		/* flows that were charged beyond the limit */
+	bool fruitless;			/* the last reclaim found too little to free */
 	struct delayed_work reclaim;
 };
 
@@ -144,7 +153,10 @@ void flow_seq_key(struct seq_file *m, const struct flow_key *key);
 void flow_list_debugfs_init(struct dentry *dir);
 void flow_sample_debugfs_init(struct dentry *dir);
 
-/* In jiffies; 0 if another CPU, whose clock has ticked, has just seen a packet. */
+/*
+ * Returns the jiffies since the flow's last packet. Another CPU may have stored a
+ * time later than @now, and the result is then 0.
+ */
 static inline u32 flow_idle(const struct flow *flow, u32 now)
 {
 	return max_t(s32, now - READ_ONCE(flow->last_seen), 0);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The "flows" file: a walk that is paused except while it copies one flow. */
+/* The "flows" file. Its walk is paused except while it copies a flow, so a reader may stall. */
 #include <linux/module.h>
 #include <asm/byteorder.h>
 

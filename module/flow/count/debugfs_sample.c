@@ -10,7 +10,7 @@
 
 #include "../debugfs.h"
 
-/* The records are the heading, the flows and the end, so that no buffer holds them all. */
+/* The heading, each flow and the end are separate records, so the seq_file's buffer stays small. */
 static void *sample_start(struct seq_file *m, loff_t *index)
 {
 	const struct uhash_sample *sample = m->private;
@@ -53,7 +53,10 @@ static const struct seq_operations sample_ops = {
 	.show	= sample_show,
 };
 
-/* The copy is taken at open, so that it is of one instant and needs nothing afterwards. */
+/*
+ * The file copies the sample when it is opened. So it shows one instant, and need
+ * not keep the namespace alive.
+ */
 static int sample_open(struct inode *inode, struct file *file)
 {
 	struct uhash_sample *sample =
@@ -86,7 +89,7 @@ static const struct file_operations sample_fops = {
 	.release	= sample_release,
 };
 
-/* "clear", or a seed as 32 hexadecimal digits. */
+/* Takes either "clear" or a seed as 32 hexadecimal digits. */
 static ssize_t reset_write(struct file *file, const char __user *buf, size_t len, loff_t *pos)
 {
 	struct flow_table *table = &flow_net(file->private_data)->table;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Ending idle flows. They are taken out in batches, and announced a grace period
- * later, when no packet can still be counting in them. The timer runs only while
+ * Ends idle flows. Once a second a work item sweeps a part of the table, and
+ * removes the idle flows in batches. It announces a batch one grace period later,
+ * when no packet can still be adding to the counts. The work is queued only while
  * there are flows.
  */
 #include <linux/limits.h>
@@ -12,16 +13,20 @@
 
 #include "count.h"
 
-/* A flow outlives its timeout by about one part in this many, or by a second. */
+/*
+ * The sweep passes over the whole table this many times in one timeout, but at
+ * most once a second. A flow can outlive its timeout by about the time of one
+ * pass.
+ */
 #define PASSES_PER_TIMEOUT	8
-/* Steps of the sweep between chances to reschedule, and the least size of a batch. */
+/* The sweep takes this many steps between chances to reschedule. It is also the smallest batch. */
 #define SWEEP_CHUNK		64
 #define MAX_BATCH		16384
 
 struct batch {
 	struct flow_table *table;
 	unsigned long timeout;
-	struct flow **flows;	/* @few, until more are needed */
+	struct flow **flows;	/* points to @few until a larger array is needed */
 	u32 count;
 	u32 room;
 	struct flow *few[SWEEP_CHUNK];
@@ -39,7 +44,10 @@ static void end_batch(struct batch *batch)
 		flow_free(batch->flows[--batch->count]);
 }
 
-/* Without memory the batches are only smaller. */
+/*
+ * Makes room in the batch for the flows of one more chunk. If the batch cannot
+ * grow, it is ended early, so a lack of memory only costs more grace periods.
+ */
 static void make_room(struct batch *batch)
 {
 	struct flow **more = NULL;
@@ -63,14 +71,26 @@ static void take_if_idle(struct flow *flow, void *arg)
 
 	if (flow_idle(flow, jiffies) < batch->timeout)
 		return;
-	/* Fully ordered and first: whoever misses the flow in a dump then finds it counted. */
+	/*
+	 * The increment is fully ordered before the removal. So a reader that
+	 * lists the flows and then reads the counters finds the flow in one or
+	 * the other.
+	 *
+	 *	this function			a reader
+	 *	increment expired		list the flows, and miss this one
+	 *	remove the flow			read expired, which includes it
+	 */
 	atomic64_inc_return(&batch->table->expired);
 	/* Nothing else removes flows, so this cannot fail. */
 	flow_dict_remove_obj(&batch->table->flows, flow);
 	batch->flows[batch->count++] = flow;
 }
 
-/* Ends the flows that have been idle for @timeout, among so many chunks. True if a pass ended. */
+/*
+ * Sweeps at most @chunks chunks from the table's cursor on, and ends the flows
+ * that have been idle for @timeout jiffies. Returns true if the sweep reached the
+ * end of the table.
+ */
 static bool sweep(struct flow_table *table, unsigned long timeout, u32 chunks)
 {
 	struct batch batch = { .table = table, .timeout = timeout, .room = SWEEP_CHUNK };
@@ -101,16 +121,29 @@ static void expire(struct work_struct *work)
 
 	flow_table_age_sample(table);
 	flow_dict_set_max_entries(&table->flows, READ_ONCE(flow_max_flows));
-	/* The most there were in this pass: the table stays as large while they expire. */
+	/* The pace follows the most flows seen in this pass, as the table stays that large. */
 	table->pass_flows = max(table->pass_flows, flow_dict_count(&table->flows));
-	/* A pass takes a step for each flow and each bucket, of which a flow has two at most. */
+	/*
+	 * A pass takes a step for each flow and each bucket, and there are at
+	 * most two buckets for each flow. This call does one second's share of
+	 * those steps.
+	 */
 	if (sweep(table, (unsigned long)timeout * HZ + 1,
 		  3 * table->pass_flows / seconds / SWEEP_CHUNK + 4))
 		table->pass_flows = 0;
 
 	if (!flow_dict_count(&table->flows)) {
 		WRITE_ONCE(table->expiry_armed, false);
-		/* A packet that still saw it armed has then inserted its flow. */
+		/*
+		 * A packet that still saw expiry_armed set has not queued the
+		 * work. After the grace period its flow is in the count that is
+		 * read below.
+		 *
+		 *	this function			insert_new(), under RCU
+		 *	clear expiry_armed		insert the flow
+		 *	wait for a grace period		read expiry_armed
+		 *	read the count			queue the work if it is clear
+		 */
 		synchronize_rcu();
 	}
 	if (flow_dict_count(&table->flows))
@@ -128,8 +161,9 @@ void flow_expiry_stop(struct flow_table *table)
 }
 
 /*
- * Stops the expiry once the hooks are gone, and ends all flows if anyone listens.
- * That can be so only when the module is unloaded: a dying namespace has no sockets.
+ * Stops the expiry after the hooks have been removed. If anyone is listening, it
+ * ends and announces all flows. That happens only when the module is unloaded,
+ * because a dying namespace has no sockets left.
  */
 void flow_expiry_finish(struct flow_table *table)
 {

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Memory for flows.
+ * Allocates flows, and charges them to the namespace's memory cgroup.
  *
- * A packet cannot reclaim, and any cgroup that reads files is soon full of page
- * cache. So a flow that cannot be charged is charged beyond the limit, as a small
- * overdraft, and a worker reclaims on the packet's behalf. If there is nothing to
- * reclaim, the overdraft runs out and the limit holds.
+ * The packet path cannot reclaim memory, and any cgroup that reads files soon
+ * fills its limit with page cache. So when a charge fails, the flow is charged
+ * beyond the limit, as a small overdraft, and a worker reclaims on the packet's
+ * behalf. If there is nothing to reclaim, the overdraft runs out and the limit
+ * holds.
  */
 #include <linux/gfp.h>
 #include <linux/init.h>
@@ -20,14 +21,20 @@
 
 #include "count.h"
 
-/* In flows: half a megabyte for one namespace, and four for all together. */
+/*
+ * The largest overdrafts, in flows: half a megabyte for one namespace, and four
+ * for all together.
+ */
 #define MAX_OVERDRAFT		8192
 #define MAX_ALL_OVERDRAFTS	65536
-/* What others cannot take away; less than a namespace is charged for existing. */
+/*
+ * A namespace may have this overdraft even when others have used up the shared
+ * one. It is less memory than the namespace is charged just for existing.
+ */
 #define OWN_OVERDRAFT		256
-/* The slab charges a page at a time, and the next flows take the rest of it. */
+/* The slab charges a page at a time, so one forced charge pays for this many flows. */
 #define FLOWS_PER_CHARGE	(PAGE_SIZE / sizeof(struct flow))
-/* What the worker makes room for. */
+/* The worker tries to free this many pages below the cgroup's limit. */
 #define HEADROOM_PAGES		(SZ_1M / PAGE_SIZE)
 #define RECLAIM_RETRY		(HZ / 10)
 
@@ -51,7 +58,7 @@ static gfp_t charged(const struct flow_memory *memory, gfp_t gfp)
 	return gfp | __GFP_NOWARN | (memory->memcg ? __GFP_ACCOUNT : 0);
 }
 
-/* Room has been made for so many flows. */
+/* Reduces the overdraft by up to @flows, after that much memory has been freed or reclaimed. */
 void flow_memory_repay(struct flow_memory *memory, u32 flows)
 {
 	int paid, owed = atomic_read(&memory->overdraft);
@@ -63,7 +70,10 @@ void flow_memory_repay(struct flow_memory *memory, u32 flows)
 		atomic_sub(paid, &all_overdrafts);
 }
 
-/* Charging pages reclaims as much, and freeing them again leaves the room. */
+/*
+ * Makes room in the cgroup. Charging pages to a full cgroup makes the kernel
+ * reclaim as many, and freeing those pages again leaves the room for flows.
+ */
 static void reclaim(struct work_struct *work)
 {
 	struct flow_memory *memory = container_of(to_delayed_work(work), typeof(*memory), reclaim);
@@ -81,7 +91,7 @@ static void reclaim(struct work_struct *work)
 	set_active_memcg(saved);
 	list_for_each_entry_safe(page, next, &pages, lru)
 		__free_page(page);
-	/* Fewer may have come from a CPU's stock of charges, and prove nothing. */
+	/* A few pages prove nothing, as they may come from charges that this CPU had cached. */
 	WRITE_ONCE(memory->fruitless, got <= HEADROOM_PAGES / 2);
 	if (!memory->fruitless)
 		flow_memory_repay(memory, U32_MAX);
@@ -104,7 +114,7 @@ static noinline struct flow *alloc_on_overdraft(struct flow_memory *memory)
 	return flow;
 }
 
-/* Not zeroed. */
+/* Returns an uninitialised flow, or NULL. It does not sleep. */
 struct flow *flow_alloc(struct flow_memory *memory)
 {
 	struct mem_cgroup *saved = set_active_memcg(memory->memcg);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The counters, the dump of flows, and the announcement of those that end. */
+/* Lists the flows over netlink, and announces those that end. */
 #include <linux/sched.h>
 #include <linux/skbuff.h>
 #include <linux/slab.h>
@@ -36,7 +36,7 @@ static int put_flow(struct sk_buff *skb, const struct flow *flow)
 	       put_number(skb, UHASH_FLOW_A_FLOW_ID, record.id);
 }
 
-/* Paused between messages, and NULL once it has been stopped. */
+/* A dump keeps its walk here. The walk is paused between calls, and NULL once it is closed. */
 static struct flow_dict_walk **walk_of(struct netlink_callback *cb)
 {
 	return (struct flow_dict_walk **)cb->ctx;
@@ -90,13 +90,13 @@ int uhash_flow_nl_flow_get_dumpit(struct sk_buff *skb, struct netlink_callback *
 	return err;
 }
 
-/* In any namespace, since netlink keeps no finer record. */
+/* Returns whether any namespace has a listener, because netlink does not record which one. */
 bool flow_has_listeners(const struct flow_table *table)
 {
 	return genl_has_listeners(&flow_family, table->net, UHASH_FLOW_NLGRP_FLOWS) > 0;
 }
 
-/* Returns how many of the flows it has put. */
+/* Adds a flow-end message for each flow until @skb is full, and returns how many it added. */
 static u32 put_ends(struct sk_buff *skb, struct flow *const *flows, u32 count, u64 sequence)
 {
 	u32 i;
@@ -111,7 +111,10 @@ static u32 put_ends(struct sk_buff *skb, struct flow *const *flows, u32 count, u
 	return i;
 }
 
-/* Many to a datagram, and never waiting for a listener. The first has number @sequence. */
+/*
+ * Announces that @flows have ended, numbering them from @sequence. It packs many
+ * into each datagram, and never waits for a slow listener.
+ */
 void flow_announce(struct flow_table *table, struct flow *const *flows, u32 count, u64 sequence)
 {
 	u32 done, n;

@@ -5,10 +5,10 @@
 
 #include "../family.h"
 
-/* The copy is taken at the start, so that it is of one instant. */
+/* A dump copies the sample when it starts, so that all its messages describe one instant. */
 struct listing {
 	struct uhash_sample *sample;
-	u32 sent;	/* messages, of which the first is the heading */
+	u32 sent;	/* messages sent so far; the first is the heading */
 };
 
 static struct listing *listing_of(struct netlink_callback *cb)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A namespace's counters, and telling the operator of packets that go untracked. */
+/* Reports the flow table's counters, and warns the operator when packets go untracked. */
 #define pr_fmt(fmt) "uhash_flow: " fmt
 
 #include <linux/net.h>
@@ -18,13 +18,17 @@ static bool within(const atomic64_t *when, u64 span)
 	return then && time_before64(get_jiffies_64(), then + span);
 }
 
-/* Returns whether to log it. A flood writes the shared line only once a second. */
+/*
+ * Records that @trouble has occurred, and returns whether to log it. The time is
+ * updated at most once a second, so that a flood does not keep writing to a cache
+ * line that all CPUs share.
+ */
 static bool note(const struct flow_table *table, struct flow_trouble *trouble)
 {
 	if (within(&trouble->last, HZ))
 		return false;
 	atomic64_set(&trouble->last, get_jiffies_64());
-	/* There can be any number of other namespaces, which must not drown the first. */
+	/* Other namespaces are also rate-limited, so that they cannot drown out the initial one. */
 	if (within(&trouble->logged, TROUBLE_MEMORY) ||
 	    (!net_eq(table->net, &init_net) && !net_ratelimit()))
 		return false;
@@ -32,7 +36,7 @@ static bool note(const struct flow_table *table, struct flow_trouble *trouble)
 	return true;
 }
 
-/* For @packets that got no flow because of @err, which is -E2BIG or -ENOMEM. */
+/* Counts and logs @packets that got no flow because of @err, which is -E2BIG or -ENOMEM. */
 void flow_untracked(struct flow_table *table, int err, u32 packets)
 {
 	flow_count(table->counters, err == -E2BIG ? FLOW_AT_CAP : FLOW_NO_MEMORY, packets);

@@ -7,7 +7,11 @@
 
 #include "count.h"
 
-/* Longer than a packet takes from reading table->sample_since to reading the clock. */
+/*
+ * A restart of the sample is dated this far ahead. A packet that read the old
+ * table->sample_since may read the clock a little after the restart, and its flow
+ * must still count as missing from the new sample.
+ */
 #define SAMPLE_MARGIN	(HZ / 4)
 
 static struct flow *insert_new(struct flow_table *table, const struct flow_key *key)
@@ -16,7 +20,7 @@ static struct flow *insert_new(struct flow_table *table, const struct flow_key *
 	struct flow *flow, *other;
 
 	flow_dict_set_max_entries(&table->flows, READ_ONCE(flow_max_flows));
-	/* The insert decides; this only spares a flood the allocation. */
+	/* The insert enforces the cap. Testing it first only saves an allocation during a flood. */
 	if (flow_dict_at_cap(&table->flows))
 		return flow_dict_lookup(&table->flows, key) ?: ERR_PTR(-E2BIG);
 
@@ -39,7 +43,11 @@ static struct flow *insert_new(struct flow_table *table, const struct flow_key *
 	return flow;
 }
 
-/* For @packets whose key has no flow. Returns one, or NULL if they have gone untracked. */
+/*
+ * Creates the flow of @key, and adds the key to the sample in any case. Returns
+ * the flow, which another CPU may have created first, or NULL after counting
+ * @packets as untracked.
+ */
 struct flow *flow_table_create(struct flow_table *table, const struct flow_key *key, u32 packets)
 {
 	struct flow *flow = insert_new(table, key);
@@ -57,18 +65,29 @@ noinline void flow_table_sample(struct flow_table *table, const struct flow_key 
 	flow_sampler_add(&table->sampler, key);
 }
 
-/* With a NULL @seed, the sampler keeps its own. */
+/* Empties the sample, and gives it @seed unless that is NULL. */
 void flow_table_restart_sample(struct flow_table *table, const struct uhash_sampler_seed *seed)
 {
 	if (seed)
 		flow_sampler_set_seed(&table->sampler, seed);
 	else
 		flow_sampler_clear(&table->sampler);
-	/* Pairs with track(): whoever sees this adds to the new sample. */
+	/*
+	 * Pairs with the acquire in flow_track(), so that a packet which sees the
+	 * new time adds its key to the new sample.
+	 *
+	 *	this function			flow_track()
+	 *	empty the sampler		acquire sample_since
+	 *	release sample_since		add the key to the sampler
+	 */
 	smp_store_release(&table->sample_since, jiffies + SAMPLE_MARGIN);
 }
 
-/* Keeps 32-bit jiffies from taking a restart of long ago for one to come. No flow is that idle. */
+/*
+ * With 32-bit jiffies, a restart of long ago would come to look like one in the
+ * future. So this keeps table->sample_since within 2^30 jiffies of the present.
+ * No flow is idle for that long, so the change affects none.
+ */
 void flow_table_age_sample(struct flow_table *table)
 {
 	unsigned long since = READ_ONCE(table->sample_since), oldest = jiffies - BIT(30);
@@ -96,6 +115,7 @@ static u64 to_ms(u64 ticks)
 	return mul_u64_u32_div(ticks, MSEC_PER_SEC, HZ);
 }
 
+/* Copies a flow that packets may still be updating, and converts its times for userspace. */
 void flow_read(const struct flow *flow, struct flow_record *record)
 {
 	u64 packets = atomic64_read(&flow->packets), now = get_jiffies_64();
@@ -107,7 +127,7 @@ void flow_read(const struct flow *flow, struct flow_record *record)
 	record->id = packets >> FLOW_PACKET_BITS << 32 | flow->start;
 	age = (now - record->id) & GENMASK_ULL(FLOW_START_BITS - 1, 0);
 	record->idle = to_ms(min_t(u64, flow_idle(flow, now), age));
-	/* A clock that has not been set may be behind the uptime. */
+	/* A wall clock that has not been set can show less than the flow's age. */
 	record->start = now_ms - min(to_ms(age), now_ms);
 	record->end = now_ms - min_t(u64, record->idle, now_ms);
 }
