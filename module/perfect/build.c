@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * From keys to a finished table: draw signatures until a layout succeeds, then
- * fill its slots. A large index's two levels and the compact search are both
- * heuristics, so after a few draws of each the build turns to FKS, where a draw
- * succeeds with probability near 1/2 or better.
+ * Builds a table from keys. A draw picks a random signature function and tries to
+ * lay the keys out under it. When a draw succeeds, the slots are filled.
+ *
+ * The sliced and the compact layout are both found by heuristics. So after a few
+ * failed draws of each the build turns to FKS, where a draw succeeds with
+ * probability near 1/2 or better.
  */
 #include <linux/err.h>
 #include <linux/export.h>
@@ -45,7 +47,7 @@ static int solve_fks(const struct uhash_mem *mem, const struct uhash_keyset *set
 		return err;
 	}
 	table->fks = fks;
-	/* One more, for the empty buckets at the end. */
+	/* Empty buckets at the end lead to the slot after the last, so that slot must exist. */
 	table->hot.nr_slots = fks->sum_squares + 1;
 	table->bytes += size;
 	return 0;
@@ -86,6 +88,7 @@ static int try_levels(const struct uhash_mem *mem, struct uhash_keyset *set,
 	return err;
 }
 
+/* Finds the bits that are equal in all the objects' addresses, where slots can keep a check. */
 static int find_common_bits(const struct uhash_keyset *set, struct __uhash_perfect_table *hot)
 {
 	unsigned long first = (unsigned long)uhash_keyset_obj(set, 0), differ = 0;
@@ -119,7 +122,7 @@ static int fill_slots(const struct uhash_mem *mem, const struct uhash_keyset *se
 	hot->slots = slots;
 	table->bytes += array_size(hot->nr_slots, sizeof(*slots));
 
-	/* With a member in the free slots too, a lookup need not test for them. */
+	/* Free slots point to the first object, so that a lookup need not test for them. */
 	table->filler_slot = __uhash_perfect_slot(hot, set->sigs[0]);
 	for (i = 0; i < hot->nr_slots; i++) {
 		slots[i] = (unsigned long)uhash_keyset_obj(set, 0);
@@ -154,7 +157,11 @@ static int fill_entries(const struct uhash_mem *mem, const struct uhash_keyset *
 	hot->entries = memory + table->skew;
 	table->bytes += size;
 
-	/* Copies of one copy: the caller's entry may be a dictionary's, and in use. */
+	/*
+	 * Free slots repeat the first entry, so that a lookup need not test for
+	 * them. The caller's entry is read only once, because it may belong to a
+	 * dictionary and be changing.
+	 */
 	table->filler_slot = __uhash_perfect_slot(hot, set->sigs[0]);
 	memcpy(hot->entries, uhash_keyset_obj(set, 0), params->entry_size);
 	for (i = 1; i < hot->nr_slots; i++) {
@@ -199,7 +206,7 @@ static int fill(const struct uhash_mem *mem, struct uhash_keyset *set,
 		if (uhash_killed(i))
 			return -EINTR;
 	}
-	/* Lowers the peak. */
+	/* Freeing this before the slots are allocated lowers the build's peak memory. */
 	kvfree(set->grouped);
 	set->grouped = NULL;
 

@@ -2,13 +2,15 @@
 /*
  * The compact layout, after PtrHash (Groot Koerkamp, 2025).
  *
- * Keys fall into buckets of three on average. Largest first, each bucket takes
- * the first of 256 pilots that sends its keys to free slots. If there is none it
- * takes the one that displaces least, and the displaced buckets are placed
- * again. Nothing proves that this ends, so the evictions are limited.
+ * Keys fall into buckets of three on average; a bucket's load is its number of
+ * keys. Largest first, each bucket takes the first of 256 pilots that sends all
+ * its keys to free slots. If there is none, it takes the pilot that does the
+ * least harm and evicts the buckets in its way, which are then placed again.
+ * Nothing proves that this ends, so the evictions are limited.
  *
- * There are 0.9% more slots than keys. A small index maps those beyond n back to
- * the free ones below, for 8 / 3 + 32 / 112 = 2.95 bits a key.
+ * There are 0.9% more slots than the n keys. A small index maps the slots from n
+ * up back to the free ones below n, and so takes 8 / 3 + 32 / 112 = 2.95 bits a
+ * key.
  */
 #include <linux/align.h>
 #include <linux/bitmap.h>
@@ -18,7 +20,7 @@
 #define PILOTS		256
 #define MAX_LOAD	32
 #define MAX_HOMELESS	256
-/* A bucket does not evict the last few placed, or two would swap for ever. */
+/* The last few buckets that evicted others cannot be evicted, or two might swap for ever. */
 #define RECENT		8
 
 struct search {
@@ -26,11 +28,16 @@ struct search {
 	u32 nr_slots;
 	u8 *pilots;
 	u32 *order;
-	/* Three views of the slots, since the hotter a loop, the less it reads. */
+	/*
+	 * For each slot: whether it is taken, the load of the bucket that took
+	 * it, and that bucket. They are separate arrays so that the hottest loops
+	 * read the least.
+	 */
 	unsigned long *taken;
 	u8 *owner_load;
 	u32 *owner;
 
+	/* This is a stack of the buckets that are waiting to be placed. */
 	u32 homeless[MAX_HOMELESS];
 	u32 nr_homeless;
 	u32 recent[RECENT];
@@ -53,7 +60,7 @@ static const u64 *sigs_of(const struct search *s, u32 bucket)
 	return s->set->grouped + s->set->starts[bucket];
 }
 
-/* Fills @slots; false if two of them are the same. */
+/* Sets @slots to where @pilot sends a bucket's keys. Returns false if two of them collide. */
 static bool spread(const struct search *s, const u64 *sigs, u32 load, u32 pilot, u32 *slots)
 {
 	u32 i, j;
@@ -67,7 +74,7 @@ static bool spread(const struct search *s, const u64 *sigs, u32 load, u32 pilot,
 	return true;
 }
 
-/* In bit 0, whether @pilot sends @sig to a taken slot. */
+/* Bit 0 of the result says whether @pilot sends @sig to a slot that is taken. */
 static __always_inline unsigned long clash(const struct search *s, u64 sig, u32 pilot)
 {
 	size_t slot = __uhash_pilot_slot(sig, pilot, s->nr_slots);
@@ -75,7 +82,7 @@ static __always_inline unsigned long clash(const struct search *s, u64 sig, u32 
 	return s->taken[slot / BITS_PER_LONG] >> slot % BITS_PER_LONG;
 }
 
-/* No branch for each key, as it could not be predicted. */
+/* This tests all of a bucket's keys before it branches, as a branch on each would mispredict. */
 static __always_inline u32 scan(const struct search *s, const u64 *sigs, u32 load, u32 pilot)
 {
 	for (; pilot < PILOTS; pilot++) {
@@ -90,10 +97,13 @@ static __always_inline u32 scan(const struct search *s, const u64 *sigs, u32 loa
 	return pilot;
 }
 
-/* The first pilot from @pilot up whose slots are all free, or PILOTS. */
+/* Returns the first pilot from @pilot up whose slots are all free, or PILOTS if there is none. */
 static u32 next_free(const struct search *s, const u64 *sigs, u32 load, u32 pilot)
 {
-	/* Small buckets come last, to a nearly full table, and take most of the time. */
+	/*
+	 * Small buckets are placed last, into a nearly full table, and take most
+	 * of the time. So each small load gets its own unrolled copy of the loop.
+	 */
 	if (load == 1)
 		return scan(s, sigs, 1, pilot);
 	if (load == 2)
@@ -114,14 +124,20 @@ static bool evicts_recent(const struct search *s, const u32 *slots, u32 load)
 	return false;
 }
 
-/* The pilot whose victims are easiest to place again, or PILOTS. */
+/* Returns the pilot whose evicted buckets are easiest to place again, or PILOTS if none will do. */
 static u32 least_harm(const struct search *s, const u64 *sigs, u32 load)
 {
 	u32 slots[MAX_LOAD], best = PILOTS, best_cost = U32_MAX, turn, i;
 
-	/* The buckets placed so far are mostly no smaller, so one of equal size is good enough. */
+	/*
+	 * Few placed buckets are smaller than this one, so evicting one of its
+	 * size is good enough.
+	 */
 	for (turn = 0; turn < PILOTS && best_cost > load * load; turn++) {
-		/* Starting elsewhere each time breaks ties differently, and so cycles. */
+		/*
+		 * Starting at another pilot each time breaks ties differently,
+		 * which ends cycles.
+		 */
 		u32 pilot = (turn + s->evictions * 157) % PILOTS, cost = 0;
 
 		for (i = 0; i < load; i++) {
@@ -207,7 +223,7 @@ static int sort_buckets(struct search *s)
 
 static int place_all(struct search *s)
 {
-	/* Large sets need about n / 100. */
+	/* A large set needs about n / 100 evictions, so this limit is generous. */
 	u32 i, limit = s->set->n / 8 + 256, steps = 0;
 
 	memset32(s->recent, U32_MAX, RECENT);
@@ -225,7 +241,7 @@ static int place_all(struct search *s)
 	return 0;
 }
 
-/* Below n there are just as many free slots as there are taken ones from n up. */
+/* Gives each taken slot from n up the number of a free slot below n. There are just as many. */
 static void map_back(const struct search *s, u32 *numbers)
 {
 	u32 n = s->set->n, slot, hole = 0;
@@ -257,7 +273,11 @@ static int search(struct search *s, const struct uhash_mem *mem, u32 *numbers)
 	return err;
 }
 
-/* Gives @table its pilots and an index its numbers, or returns -EAGAIN, -EINTR or -ENOMEM. */
+/*
+ * Finds the pilots for the signatures in @set, and for an index also the numbers,
+ * and stores them in @table. Returns 0, -EAGAIN if this draw has failed, -EINTR
+ * or -ENOMEM.
+ */
 int uhash_compact_solve(const struct uhash_mem *mem, const struct uhash_keyset *set,
 			struct uhash_perfect_table *table)
 {

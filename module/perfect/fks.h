@@ -8,11 +8,11 @@
 
 struct uhash_fks_bucket {
 	u32 first_slot;
-	u16 load;	/* at most 2 sqrt(n); the bucket has the square in slots */
+	u16 load;	/* its keys, at most 2 sqrt(n); it has load^2 slots */
 	u8 function;
 };
 
-/* Pair-multiply-shift on a signature's two halves. */
+/* A second-level function: pair-multiply-shift on the two halves of a signature. */
 struct uhash_fks_function {
 	u64 pair[2];
 	u64 add;
@@ -21,20 +21,23 @@ struct uhash_fks_function {
 struct uhash_fks {
 	struct uhash_fks_function functions[UHASH_FKS_FUNCTIONS];
 	u32 sum_squares;
-	u32 shared_buckets;	/* those with two keys or more */
-	u32 bucket_draws;	/* the functions that these tried */
+	u32 shared_buckets;	/* buckets with two keys or more */
+	u32 bucket_draws;	/* functions that those buckets tried, in all */
 	struct uhash_fks_bucket buckets[];
 };
 
 int uhash_fks_solve(const struct uhash_keyset *set, struct uhash_fks *fks, unsigned long *taken);
 
-/* The most slots that uhash_fks_solve() accepts, and the bits that @taken must have. */
+/* Returns the most slots that uhash_fks_solve() accepts. Its @taken needs a bit for each. */
 static inline u32 uhash_fks_max_slots(u32 n)
 {
 	return 4 * n;
 }
 
-/* An empty bucket leads to a neighbour's slot, or to one past all of them. */
+/*
+ * Returns the slot of @sig. An empty bucket has no slots, so it leads to the next
+ * bucket's first slot, or to the slot after the last.
+ */
 static inline u32 uhash_fks_place(const struct uhash_fks *fks,
 				  const struct uhash_fks_bucket *bucket, u64 sig)
 {

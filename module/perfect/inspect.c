@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Looking at a perfect table: walks, and its figures beside the theory's. */
+/* Walks over a perfect table, and reports its statistics beside those that theory predicts. */
 #include <linux/export.h>
 #include <linux/time64.h>
 
 #include "perfect.h"
 #include "slices.h"
 
-/* The object or entry in @slot, or NULL. */
+/* Returns the object or entry in @slot, or NULL if the slot is free and only repeats the filler. */
 void *uhash_perfect_member(const struct uhash_perfect_state *st,
 			   const struct uhash_perfect_table *table, u32 slot)
 {

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A large index has two levels. The first, in slices.c, spends a byte on 4.25
- * keys and bumps 0.6% of them. An ordinary index numbers those by their
- * signatures, and a list turns its numbers into the slots that stayed free.
- * That makes 8 / 4.25 + 0.006 * (3 + 17) = 2.0 bits a key, with no third level.
+ * A large index has two levels. The first, in slices.c, spends one byte on a
+ * bucket of 4.25 keys. It finds no place for 0.6% of the keys, which are then
+ * said to be bumped, and it leaves as many slots free, the holes. The second
+ * level is a compact index of the bumped keys' signatures, with a list that turns
+ * its numbers into holes. That makes 8 / 4.25 + 0.006 * (3 + 17) = 2.0 bits a
+ * key, with no third level.
  *
- * Equal signatures meet under every pilot, so they are always bumped, and only
+ * Equal signatures collide under every pilot, so they are always bumped, and only
  * the second level has to look for duplicates.
  */
 #include <linux/align.h>
@@ -31,7 +33,11 @@ u32 __uhash_index_bumped(const struct __uhash_perfect_table *hot, u64 sig)
 }
 EXPORT_SYMBOL_GPL(__uhash_index_bumped);
 
-/* A draw that bumps more is repeated. The two ends of the range cost about 750 keys. */
+/*
+ * A draw that bumps more keys than this is repeated. The constant allows for the
+ * two ends of the slots, where fewer slices overlap and about 750 keys are
+ * bumped.
+ */
 static u32 bump_limit(u32 n)
 {
 	return n / 64 + 1500;
@@ -51,7 +57,7 @@ static int gather_bumped(struct uhash_keyset *set, const u8 *pilots)
 	return count;
 }
 
-/* An index of the first @count signatures of set->grouped, or an ERR_PTR(). */
+/* Returns a compact index of the first @count signatures of set->grouped, or an ERR_PTR(). */
 static struct uhash_perfect_table *
 index_sigs(const struct uhash_mem *mem, const struct uhash_keyset *set,
 	   const struct uhash_sig64_seed *seed, u32 count, struct uhash_duplicate *dup)
@@ -69,7 +75,11 @@ index_sigs(const struct uhash_mem *mem, const struct uhash_keyset *set,
 	return index;
 }
 
-/* The draw has failed. Says whether that is for duplicates among these signatures. */
+/*
+ * Finds out why a draw has failed, by looking for duplicates among the first
+ * @count signatures of set->grouped. Returns -EEXIST with @dup if there are any,
+ * -EAGAIN if there are none, or another errno.
+ */
 static int give_up(const struct uhash_mem *mem, const struct uhash_keyset *set,
 		   const struct uhash_sig64_seed *seed, u32 count, struct uhash_duplicate *dup)
 {
@@ -81,7 +91,7 @@ static int give_up(const struct uhash_mem *mem, const struct uhash_keyset *set,
 	return -EAGAIN;
 }
 
-/* As many slots are free as keys were bumped. */
+/* Lists the free slots in @holes. There are exactly as many as there are bumped keys. */
 static int list_holes(const u64 *taken, u32 n, u32 *holes)
 {
 	u32 slot;
@@ -95,7 +105,10 @@ static int list_holes(const u64 *taken, u32 n, u32 *holes)
 	return 0;
 }
 
-/* The most holes that can share a base, as a power of two. */
+/*
+ * Each run of 2^shift holes is stored as one base and 16-bit offsets from it.
+ * Returns the largest shift at which all offsets fit.
+ */
 static u32 widest_shift(const u32 *holes, u32 count)
 {
 	u32 i, shift = MAX_SHIFT;
@@ -134,7 +147,7 @@ static int second_level(const struct uhash_mem *mem, struct uhash_keyset *set,
 			struct uhash_perfect_table *table, const u8 *pilots, const u64 *taken,
 			struct uhash_duplicate *dup)
 {
-	/* The signatures are not needed once they have their index. */
+	/* The list of holes reuses the signatures' array, once the signatures have their index. */
 	u32 *holes = (u32 *)set->grouped;
 	int err, count = gather_bumped(set, pilots);
 	struct uhash_perfect_table *index;
@@ -152,7 +165,10 @@ static int second_level(const struct uhash_mem *mem, struct uhash_keyset *set,
 	return err;
 }
 
-/* One draw. Returns 0, -EAGAIN, -EEXIST with @dup, -EINTR or -ENOMEM. The caller frees @set. */
+/*
+ * Makes one draw of a two-level index. Returns 0, -EAGAIN if the draw has failed,
+ * -EEXIST with @dup, -EINTR or -ENOMEM. The caller frees @set in every case.
+ */
 int uhash_levels_solve(const struct uhash_mem *mem, struct uhash_keyset *set,
 		       struct uhash_perfect_table *table, struct uhash_duplicate *dup)
 {
@@ -161,7 +177,11 @@ int uhash_levels_solve(const struct uhash_mem *mem, struct uhash_keyset *set,
 	u32 crowd;
 	int err;
 
-	/* The last slice ends by n. Odd, so that a signature's product with it loses no bits. */
+	/*
+	 * The number of buckets is chosen so that the last slice ends within the
+	 * n slots. It is odd, so that the low half of its product with a
+	 * signature loses no bits.
+	 */
 	set->nr_buckets = (set->n - __UHASH_SLICE) * 4 / __uhash_slice_base(4) | 1;
 	uhash_sig64_fill(&table->hot.seed);
 	err = uhash_partition(set, mem, &table->hot.seed, &crowd);

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The perfect map's calls. It is a static table but for what the slots hold. */
+/*
+ * The perfect map's public calls. A map is a static table whose slots hold
+ * entries, so these only check what is particular to a map and then call
+ * perfect.c.
+ */
 #include <linux/export.h>
 #include <linux/uhash/perfect_map.h>
 

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Sorts a large set's signatures into buckets without leaving the cache: first
- * into parts of consecutive buckets, then each part by itself. Every part has
- * the same room, so the keys are read once, and one array serves both passes.
+ * Sorts a large set's signatures into buckets with few cache misses. The first
+ * pass deals them into parts, each a range of consecutive buckets, and the second
+ * sorts each part while it is in the cache. Every part has the same room, so the
+ * keys need not be counted first, and one array serves both passes.
  */
 #include <linux/math.h>
 #include <linux/math64.h>
@@ -10,7 +11,7 @@
 
 #include "slices.h"
 
-/* About 140 KB of signatures. */
+/* The signatures of a part take about 140 KB, which fits in the cache. */
 #define PART_BUCKETS	4096
 
 struct parts {
@@ -19,7 +20,10 @@ struct parts {
 	u32 room;
 };
 
-/* The first place stays empty, so that no part overlaps where it is sorted to. */
+/*
+ * The parts start one part's room into the array. Sorting moves a part towards
+ * the array's start, and this gap keeps it from overwriting itself.
+ */
 static u64 *part_at(const struct parts *parts, u32 part)
 {
 	return parts->set->grouped + (size_t)(part + 1) * parts->room;
@@ -47,7 +51,7 @@ static int deal(const struct parts *parts, const struct uhash_sig64_seed *seed, 
 	return 0;
 }
 
-/* A counting sort to the positions from @end up, which fills each bucket from its end. */
+/* Counting-sorts one part into set->grouped from position @end on, filling buckets backwards. */
 static void sort_part(const struct parts *parts, u32 part, u32 end)
 {
 	const struct uhash_keyset *set = parts->set;
@@ -67,17 +71,19 @@ static void sort_part(const struct parts *parts, u32 part, u32 end)
 }
 
 /*
- * Gives @set its grouped signatures and their starts, which the caller frees
- * also after an error. If a part overflows, which is as good as certain to come
- * from duplicates, there are no buckets: set->grouped then starts with that
- * part's signatures, and @crowd is their number. Otherwise it is 0.
+ * Allocates and fills set->grouped and set->starts, which the caller frees, also
+ * after an error. Returns 0, -EINTR or -ENOMEM.
+ *
+ * *@crowd is normally 0. If a part overflows, which almost certainly means that
+ * there are duplicates, nothing is sorted. set->grouped then starts with that
+ * part's signatures, and *@crowd is their number.
  */
 int uhash_partition(struct uhash_keyset *set, const struct uhash_mem *mem,
 		    const struct uhash_sig64_seed *seed, u32 *crowd)
 {
 	u32 mean = div_u64((u64)set->n * PART_BUCKETS, set->nr_buckets);
 	u32 nr_parts = DIV_ROUND_UP(set->nr_buckets, PART_BUCKETS), part, end = 0;
-	/* Eight standard deviations to spare. */
+	/* A sixteenth more than the mean is a margin of eight standard deviations. */
 	struct parts parts = { .set = set, .room = mean + mean / 16 };
 	int err = -ENOMEM;
 

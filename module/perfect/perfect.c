@@ -6,7 +6,7 @@
 
 #include "perfect.h"
 
-/* Walks of a dictionary that reseeds may overtake before a build gives up. */
+/* A build from a dictionary gives up after this many walks were spoilt by growth or by a reseed. */
 #define SNAPSHOT_TRIES	8
 
 #define KIND(kind_name, dump_keys) {			\
@@ -178,7 +178,10 @@ int uhash_perfect_build_array(struct uhash_perfect *perfect, const void *array, 
 }
 EXPORT_SYMBOL_GPL(uhash_perfect_build_array);
 
-/* Returns the number of objects, -ESTALE to try again, or another errno. */
+/*
+ * Copies the dictionary's object pointers to @objs. Returns their number, -EINTR,
+ * or -ESTALE if @room was too small or a reseed cut the walk short.
+ */
 static int snapshot(struct uhash_dict *dict, void **objs, u32 room)
 {
 	struct uhash_dict_walk walk;

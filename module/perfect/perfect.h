@@ -16,6 +16,7 @@ struct uhash_perfect_state {
 	enum uhash_slots slots;
 	struct mutex mutex;	/* guards changes of perfect->table, and @builds */
 	u64 builds;
+	/* Lookups use this table while there are no keys, so that they need no test for NULL. */
 	struct uhash_perfect_table empty;
 };
 

@@ -3,13 +3,16 @@
  * The first level of a large index, after PHast (Beling and Sanders, 2025) and
  * PHastR (Vigna, 2026).
  *
- * There are as many slots as keys. A bucket's keys stay within a slice of 1024,
- * which overlaps the next bucket's but for four or five. So one sweep over the
- * buckets fills the slots from the bottom, and works on a few cache lines.
+ * There are as many slots as keys. A bucket's keys stay within a slice of 1024
+ * slots, which starts four or five slots after that of the bucket before. So one
+ * sweep over the buckets fills the slots from the bottom, and works on only a few
+ * cache lines at a time.
  *
- * A bucket's pilot picks one of four patterns of offsets in the slice, and
- * turns it by one of 64 strides. One word tells which turns are free for a key.
- * A bucket for which none is left gets the pilot 0, and is never tried again.
+ * A signature gives each key four offsets in the slice, and so a bucket has four
+ * patterns of offsets. The pilot picks a pattern and a turn, which rotates the
+ * pattern within the slice by 0 to 63 strides. A turn is open if it meets no slot
+ * that is taken. A bucket with no open turn gets the pilot 0, which bumps its
+ * keys to the second level.
  */
 #include <linux/bitops.h>
 
@@ -22,15 +25,19 @@
 static_assert(TURNS == 64 && PATTERNS * TURNS == 256);
 
 /*
- * The two tables come from a search for the fewest bumped keys; any others
- * would give a correct index.
+ * The values in delays[] and stride_cost[] come from a search for the fewest
+ * bumped keys. Any other values would also give a correct index.
  *
- * Small buckets fit into the gaps that others leave. So one of k keys waits
- * until the sweep is delays[k - 1] buckets further on.
+ * Small buckets fit into the gaps that larger ones leave. So a bucket of k keys
+ * is not placed until the sweep is delays[k - 1] buckets further on.
  */
 static const u16 delays[] = { 261, 153, 93, 79, 44, 28, 21, 0 };
 
-/* Low slots are about to be out of every key's reach. This is 120 ln(1 + i / 8.75). */
+/*
+ * The cost of putting a key i strides into its slice, which is 120 ln(1 + i /
+ * 8.75). Low slots are cheapest, because the sweep will soon leave them out of
+ * reach.
+ */
 static const u8 stride_cost[TURNS] = {
 	  0,  13,  25,  35,  45,  54,  63,  71,  78,  85,  91,  98, 104, 109, 115, 120,
 	125, 130, 134, 139, 143, 147, 151, 155, 158, 162, 165, 169, 172, 175, 179, 182,
@@ -42,7 +49,7 @@ struct sweep {
 	const struct uhash_keyset *set;
 	u64 *taken;
 
-	/* The bucket in hand. */
+	/* The rest describes the bucket that is being placed. */
 	u32 load;
 	u32 base;
 	u16 offsets[PATTERNS][MAX_LOAD];
@@ -50,7 +57,7 @@ struct sweep {
 	u64 open[PATTERNS];
 };
 
-/* Bit t says whether turn t takes this key to a taken slot. */
+/* Returns a word whose bit t says whether turn t sends the key at @offset to a taken slot. */
 static __always_inline u64 blocked_turns(const u64 *taken, u32 base, u32 offset)
 {
 	u32 lowest = base + offset % __UHASH_STRIDE, bit = uhash_slices_bit(lowest);
@@ -60,12 +67,16 @@ static __always_inline u64 blocked_turns(const u64 *taken, u32 base, u32 offset)
 		     offset / __UHASH_STRIDE);
 }
 
+/* Computes a bucket's offsets under each pattern, and the turns that are open for all its keys. */
 static void take_up(struct sweep *s, const u64 *sigs, u32 load)
 {
 	u32 i, pattern;
 
 	s->load = load;
-	/* The pilot 0 is spoken for. */
+	/*
+	 * Turn 0 of pattern 0 is never open, because the pilot 0 means that the
+	 * bucket was bumped.
+	 */
 	for (pattern = 0; pattern < PATTERNS; pattern++)
 		s->open[pattern] = pattern ? U64_MAX : U64_MAX - 1;
 	for (i = 0; i < load; i++) {
@@ -80,7 +91,11 @@ static void take_up(struct sweep *s, const u64 *sigs, u32 load)
 	}
 }
 
-/* The cost rises with each turn until a key wraps, so only the first open one after that counts. */
+/*
+ * Returns the open turns that could be the cheapest. The cost rises with each
+ * turn until a key wraps round to the start of the slice, so only the first open
+ * turn after each wrap is worth trying.
+ */
 static u64 candidates(const struct sweep *s, u32 pattern)
 {
 	u64 turns = 0, open = s->open[pattern];
@@ -96,7 +111,7 @@ static u64 candidates(const struct sweep *s, u32 pattern)
 	return turns;
 }
 
-/* 0 if there is none. */
+/* Returns the pilot of the cheapest open turn, or 0 if no turn is open. */
 static u32 cheapest_pilot(const struct sweep *s)
 {
 	u32 pattern, i, best = U32_MAX << 8;
@@ -116,7 +131,7 @@ static u32 cheapest_pilot(const struct sweep *s)
 	return best & 0xff;
 }
 
-/* Returns whether the slot of key @i is now taken. */
+/* Toggles the slot that @pilot gives key @i, and returns whether that slot is now taken. */
 static __always_inline bool flip(struct sweep *s, u32 pilot, u32 i)
 {
 	u32 offset = s->offsets[pilot % PATTERNS][i] + pilot / PATTERNS * __UHASH_STRIDE;
@@ -127,7 +142,7 @@ static __always_inline bool flip(struct sweep *s, u32 pilot, u32 i)
 	return *word & bit;
 }
 
-/* Fails, and changes nothing, if two of the bucket's own keys meet. */
+/* Takes the bucket's slots. Returns false, and changes nothing, if two of its own keys collide. */
 static bool occupy(struct sweep *s, u32 pilot)
 {
 	bool apart = true;
@@ -148,17 +163,17 @@ static u32 place(struct sweep *s, u32 bucket)
 		return 0;
 	s->base = __uhash_slice_base(bucket);
 	take_up(s, s->set->grouped + s->set->starts[bucket], load);
-	/* Keys that meet in one turn do so in nearly all of that pattern's. */
+	/* Keys that collide in one turn do so in nearly all, so the whole pattern is given up. */
 	while ((pilot = cheapest_pilot(s)) && !occupy(s, pilot))
 		s->open[pilot % PATTERNS] = 0;
 	return pilot;
 }
 
-/* Fills in @pilots, and @taken, which starts as zeroes. Returns 0 or -EINTR. */
+/* Places all buckets, filling in @pilots and the zeroed bitmap @taken. Returns 0 or -EINTR. */
 int uhash_slices_place(const struct uhash_keyset *set, u8 *pilots, u64 *taken)
 {
 	struct sweep s = { .set = set, .taken = taken };
-	/* For each of the coming steps, the indexes in delays[] that have a bucket due. */
+	/* A ring with a byte for each coming step. Bit i is set if a bucket of delays[i] is due. */
 	u8 due[512] = {};
 	u32 step;
 
@@ -169,7 +184,7 @@ int uhash_slices_place(const struct uhash_keyset *set, u8 *pilots, u64 *taken)
 		if (step < set->nr_buckets) {
 			u32 size = min_t(u32, uhash_keyset_load(set, step), ARRAY_SIZE(delays));
 
-			/* Any pilot will do for the strangers that come to an empty bucket. */
+			/* Only absent keys reach an empty bucket, so any pilot will do. */
 			if (size)
 				due[(step + delays[size - 1]) % ARRAY_SIZE(due)] |= BIT(size - 1);
 			else

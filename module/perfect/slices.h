@@ -5,12 +5,13 @@
 
 #include "build.h"
 
-/* Below this, the two ends of the range and the second level eat up the gain. */
+/* With fewer keys, the fixed costs of the sliced layout outweigh what it saves. */
 #define UHASH_SLICES_MIN_KEYS	50000
 
 /*
- * The slots that are taken. Each run of __UHASH_SLICE slots has a word for each
- * remainder modulo __UHASH_STRIDE, so the slots that a key can turn to are adjacent bits.
+ * These three functions describe the bitmap of the slots that are taken. Each run
+ * of __UHASH_SLICE slots has one word for each remainder modulo __UHASH_STRIDE.
+ * So the slots that a key can reach in whole strides are adjacent bits.
  */
 static inline size_t uhash_slices_words(u32 n)
 {
@@ -39,9 +40,9 @@ int uhash_levels_solve(const struct uhash_mem *mem, struct uhash_keyset *set,
 		       struct uhash_perfect_table *table, struct uhash_duplicate *dup);
 void uhash_levels_free(const struct __uhash_bumped *bumped);
 
-/* The second level: the keys of the buckets that found no place. */
+/* The second level, which numbers the keys of the buckets that found no place in the first. */
 struct __uhash_bumped {
-	/* An index of their signatures. */
+	/* This is a compact index of those keys' signatures. */
 	struct uhash_perfect_table *index;
 	/* Its number i leads to the free slot bases[i >> shift] + offsets[i]. */
 	u32 shift;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From a caller's entries to a finished table. */
+/* Builds a table from a caller's entries: sorts them, and then builds each address family. */
 #include <linux/err.h>
 #include <linux/kernel.h>
 #include <linux/ktime.h>
@@ -37,8 +37,9 @@ static int build_family(const struct prefix_input *in, struct uhash_prefix_table
 }
 
 /*
- * Nodes and their index take under 9 bytes a prefix, which leaves 3 of the 12 that
- * are promised for long lists. Short ones can afford more.
+ * Returns the size of the IPv4 cells for @n prefixes. A long list is promised 12
+ * bytes a prefix, and the nodes and their index take under 9, which leaves 3 for
+ * the cells. A short list can afford up to 16.
  */
 static u32 cell_bytes(u32 n)
 {
@@ -49,7 +50,7 @@ static int build_cells(const struct prefix_input *in, struct uhash_prefix_table 
 {
 	u32 bytes = cell_bytes(in->n), shift = 30 - ilog2(bytes);
 	u8 *cells = uhash_alloc(in->mem, bytes, GFP_KERNEL);
-	/* For each depth, the cells before this are done. So each is visited once. */
+	/* For each depth, the cells before done[depth] are finished, so none is visited twice. */
 	u32 done[4] = {}, i, steps = 0;
 
 	if (!cells)

@@ -11,8 +11,8 @@ struct prefix_input {
 	const struct uhash_prefix_params *params;
 	const struct uhash_mem *mem;
 	const void *entries;
-	u32 *order;	/* their positions, once sorted; NULL if they came that way */
-	u32 from;	/* the family's place in that order */
+	u32 *order;	/* their positions in sorted order; NULL if they came sorted */
+	u32 from;	/* where the family starts in that order */
 	u32 n;
 };
 
@@ -39,7 +39,7 @@ static inline const void *prefix_value(const struct prefix_input *in, u32 i)
 /* sort.c */
 int uhash_prefix_sort(struct prefix_input *in, struct uhash_duplicate *dup);
 
-/* A node's share of a prefix. */
+/* One prefix of a node: its value, and the range that it covers in the node's byte. */
 struct prefix_member {
 	const void *value;
 	struct prefix_span span;
@@ -51,7 +51,7 @@ struct prefix_draft {
 	u32 depth;
 	u32 count;
 	const void *inherited;	/* a value, or NULL */
-	/* Each after those that hold it. The root can have all of /0 to /8. */
+	/* A prefix comes after those that hold it. The root can have all 511 of /0 to /8. */
 	struct prefix_member members[511];
 };
 

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A prefix table's figures. */
+/* Reports a prefix table's statistics. */
 #include <linux/bitops.h>
 #include <linux/math.h>
 #include <linux/time64.h>
 
 #include "prefix.h"
 
-/* A bound for any address, given the probes that finding the node can take. */
+/* Returns the most probes for any address, if finding its node takes at most @to_find_node. */
 static u32 most_probes(const struct prefix_trie *trie, u32 to_find_node)
 {
 	if (trie->rows)

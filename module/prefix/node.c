@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The three forms of a node: all in its slot, a list, or bitmaps. */
+/* Encodes a node in one of three forms: wholly in its slot, with a list, or with bitmaps. */
 #include <linux/string.h>
 
 #include "build.h"
@@ -12,7 +12,11 @@ static void put_values(const struct prefix_draft *draft, u32 value_size, u8 *val
 		memcpy(values + (i + 1) * value_size, draft->members[i].value, value_size);
 }
 
-/* Returns the number of runs, which is below twice that of the prefixes. */
+/*
+ * Divides the byte values that the node's prefixes cover into runs with the same
+ * longest prefix, and fills in @bitmap unless it is NULL. Returns the number of
+ * runs, which is less than twice the number of prefixes.
+ */
 static u32 put_runs(const struct prefix_draft *draft, u32 value_size, struct prefix_bitmap *bitmap)
 {
 	const struct prefix_member *next = draft->members, *end = next + draft->count;
@@ -41,8 +45,10 @@ static u32 put_runs(const struct prefix_draft *draft, u32 value_size, struct pre
 }
 
 /*
- * Fills in @node, with only the flags in its key. A record goes after the @end
- * bytes in use of the zeroed @records, or nowhere if that is NULL. Returns the new end.
+ * Encodes @draft into @node, whose key gets only the flags. If the node needs a
+ * record, that goes after the first @end bytes of @records, which are the ones in
+ * use; the rest must be zero. With NULL for @records, the record is only
+ * measured. Returns the new end.
  */
 u32 uhash_prefix_encode(const struct prefix_draft *draft, u32 value_size, u8 *records, u32 end,
 			struct prefix_node *node)

@@ -1,10 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The prefix table's layout. Each family is a trie that takes a byte at a step,
- * but has no links: a minimal index finds a node from its depth and the bytes
- * that lead to it. A node at depth d holds the prefixes of 8d + 1 to 8d + 8 bits
- * under those bytes, and the value that it inherits from shorter ones. So the
- * deepest node on an address's path has the whole answer.
+ * The prefix table's layout.
+ *
+ * Each address family is a trie that consumes one byte of the address at each
+ * depth, but has no links. Instead a minimal index finds a node's slot from its
+ * depth and its path, the bytes that lead to it. A node at depth d holds the
+ * prefixes of 8d + 1 to 8d + 8 bits under its path, and the value that it
+ * inherits from shorter ones. So the deepest node on an address's path has the
+ * whole answer.
+ *
+ * A node that does not fit in its slot has a record, which is a list or a pair of
+ * bitmaps. One prefix is said to hold another, or an address, if it covers it.
  */
 #ifndef _UHASH_PREFIX_H
 #define _UHASH_PREFIX_H
@@ -19,12 +25,12 @@
 
 #define PREFIX_DEPTHS		16
 #define PREFIX_MAX_PROBES	6
-/* A family of up to this many prefixes is a plain list: an index would dwarf it. */
+/* A family of up to this many prefixes is a plain array of rows, as an index would be larger. */
 #define PREFIX_MAX_ROWS		10
-/* From here on, a node's bitmaps take no more bytes for each prefix than its list would. */
+/* A node with this many prefixes or more has bitmaps, which are then no larger than a list. */
 #define PREFIX_MIN_BITMAP	13
 
-/* IPv4 is in the top 32 bits. */
+/* An address as two numbers. An IPv4 address is in the top 32 bits of @high. */
 struct prefix_addr {
 	u64 high;
 	u64 low;
@@ -36,25 +42,28 @@ struct prefix_row {
 	u8 length;
 };
 
-/* A node's key is its path, with the depth in the last byte. Its slot adds these there. */
+/*
+ * A node's key is its path, with the depth in the last byte. A slot adds these
+ * flags to that byte.
+ */
 #define NODE_LIST	0x10
 #define NODE_BITMAP	0x20
 #define NODE_INHERITS	0x40
 #define NODE_FLAGS	(NODE_LIST | NODE_BITMAP | NODE_INHERITS)
 
-/* The values of a node's byte that a prefix holds. */
+/* The range of values that a prefix covers in the byte that its node examines. */
 struct prefix_span {
 	u8 first;
 	u8 last;
 };
 
-/* An IPv4 slot. */
+/* An IPv4 node's slot, which is also the end of an IPv6 node's. */
 struct prefix_node {
 	u32 key;
 	union {
-		/* With NODE_LIST or NODE_BITMAP: where in the trie's records that is. */
+		/* With NODE_LIST or NODE_BITMAP, the node's record is here in trie->records. */
 		u32 offset;
-		/* Else one prefix at most, and one-byte values. */
+		/* Otherwise the node has at most one prefix, and values of one byte. */
 		struct {
 			struct prefix_span span;
 			u8 values[2];
@@ -67,29 +76,32 @@ struct prefix_node6 {
 	struct prefix_node node;
 };
 
-/* Both kinds of record end in values: the inherited one, then their own. */
+/* Both kinds of record end in an array of values: the inherited one, and then the node's own. */
 struct prefix_list {
 	u8 count;
-	struct prefix_span spans[];	/* each after those that hold it */
+	struct prefix_span spans[];	/* a prefix comes after those that hold it */
 };
 
 struct prefix_bitmap {
-	u64 held[4];	/* by a prefix of this node */
-	u64 starts[4];	/* of the runs of those that have the same longest prefix */
+	u64 held[4];	/* the byte values that a prefix of this node covers */
+	u64 starts[4];	/* where each run with the same longest prefix starts */
 	u8 values[];
 };
 
-/* One family. It has rows, or nodes, or neither. */
+/*
+ * One address family. It has rows if it is small, nodes if it is not, and neither
+ * if it is empty.
+ */
 struct prefix_trie {
 	struct uhash_perfect_table *index;	/* from a node's key to its slot */
 	void *slots;
 	u8 *records;
-	struct prefix_row *rows;	/* each after those that hold it */
+	struct prefix_row *rows;	/* a prefix comes after those that hold it */
 	u32 nr_prefixes;
 	u32 nr_nodes;
 	u16 depth_mask;			/* the depths that have nodes */
 	u8 nr_depths;
-	u8 depths[PREFIX_DEPTHS];	/* the same, ascending */
+	u8 depths[PREFIX_DEPTHS];	/* those depths, in ascending order */
 };
 
 struct uhash_prefix_table {
@@ -130,7 +142,7 @@ static __always_inline struct prefix_addr prefix_addr(const u8 *bytes)
 	return (struct prefix_addr){ get_unaligned_be64(bytes), get_unaligned_be64(bytes + 8) };
 }
 
-/* The first @bits of @addr. */
+/* Returns @addr with all but its first @bits bits cleared. */
 static __always_inline struct prefix_addr prefix_cut(struct prefix_addr addr, u32 bits)
 {
 	u64 partial = ~(U64_MAX >> bits % 64);
@@ -181,13 +193,13 @@ static __always_inline struct prefix_node6 *prefix_slot6(const struct prefix_tri
 	return (struct prefix_node6 *)trie->slots + prefix_slot_number(trie, &prefix_key6, &key);
 }
 
-/* No type of this size needs more. */
+/* Returns the largest alignment that a type of this size can need. */
 static inline u32 prefix_value_align(u32 value_size)
 {
 	return value_size & -value_size;
 }
 
-/* Where the values start in a list of @count. */
+/* Returns the offset of the values in a list of @count prefixes. */
 static inline u32 prefix_list_values(u32 count, u32 value_size)
 {
 	return ALIGN(1 + count * (u32)sizeof(struct prefix_span), prefix_value_align(value_size));

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Lookups. They count their probes, for the selftest: a node's slot, a node's
- * record, or 64 bytes of rows. Where the count is unused it compiles away.
+ * The out-of-line part of a lookup. These functions count their probes for the
+ * selftest, where a probe reads a node's slot, a node's record, or 64 bytes of
+ * rows. The compiler removes the count where it is not used.
  */
 #ifndef _UHASH_PREFIX_SEARCH_H
 #define _UHASH_PREFIX_SEARCH_H
@@ -30,7 +31,7 @@ static __always_inline bool prefix_in_span(struct prefix_span span, u32 byte)
 	return (byte >= span.first) & (byte <= span.last);
 }
 
-/* These two return the number of the value, which is 0 for the inherited one. */
+/* This function and the next return an index into the values, where 0 is the inherited one. */
 static __always_inline u32 prefix_search_list(const struct prefix_list *list, u32 byte)
 {
 	u32 i, found = 0;
@@ -78,7 +79,7 @@ prefix_search_node(const struct prefix_trie *trie, const struct prefix_node *nod
 	return i | (node->key & NODE_INHERITS) ? values + i * value_size : NULL;
 }
 
-/* Tries each depth from @depth up to the root. There are only four. */
+/* Tries each depth from @depth back to the root, which is cheap because IPv4 has only four. */
 static __always_inline const void *prefix_search4(const struct uhash_prefix_table *table, u32 addr,
 						  u32 depth, u32 *probes)
 {
@@ -102,8 +103,9 @@ static __always_inline const void *prefix_search4(const struct uhash_prefix_tabl
 }
 
 /*
- * A binary search on the depths in use (Waldvogel and others, 1997). Wherever it
- * must turn deeper to reach a node, the build has put a node, if only an empty one.
+ * Finds the deepest node by a binary search on the depths in use (Waldvogel and
+ * others, 1997). The search goes deeper only when it finds a node. So the build
+ * has put a node, if need be an empty one, wherever the search must go deeper.
  */
 static __always_inline const void *prefix_search6(const struct uhash_prefix_table *table,
 						  const u8 *bytes, u32 *probes)

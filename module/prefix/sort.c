@@ -11,7 +11,7 @@
 
 #define DIGITS	sizeof(struct uhash_cidr)
 
-/* From the least significant. */
+/* Returns digit @i of the sort key, counted from the least significant. */
 static u8 digit(const struct uhash_cidr *cidr, u32 i)
 {
 	if (!i)
@@ -44,7 +44,7 @@ static int blame(const struct prefix_input *in, u32 first, u32 second, int err,
 	return err;
 }
 
-/* Returns 1 if they are out of order. */
+/* Returns 0 if the prefixes are in order, 1 if they are not, -EEXIST with @dup, or -EINTR. */
 static int check_order(const struct prefix_input *in, struct uhash_duplicate *dup)
 {
 	u32 i;
@@ -60,7 +60,7 @@ static int check_order(const struct prefix_input *in, struct uhash_duplicate *du
 	return 0;
 }
 
-/* One stable pass, from in->order into @to. It uses up @counts. */
+/* Sorts stably by digit @d, from in->order into @to. It overwrites that digit's @counts. */
 static int distribute(const struct prefix_input *in, u32 d, u32 *counts, u32 *to)
 {
 	u32 i, sum = 0;

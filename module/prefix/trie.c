@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * From one family's sorted prefixes to its nodes. These are never all in memory as
- * drafts: a sweep makes them one by one, and a build sweeps three times, to measure
- * them, to list their keys for the index, and to put them in their slots.
+ * Builds the nodes of one address family from its sorted prefixes.
+ *
+ * To save memory, only one node of each depth exists as a draft at a time. A
+ * sweep over the prefixes drafts the nodes and hands each to a callback. A build
+ * sweeps three times: to measure the nodes, to list their keys for the index, and
+ * to put them in their slots.
+ *
+ * A place is an index into trie->depths[], the depths that are in use.
  */
 #include <linux/bitops.h>
 #include <linux/err.h>
@@ -16,7 +21,7 @@ struct sweep {
 	struct uhash_prefix_table *table;
 	struct prefix_trie *trie;
 	bool ipv6;
-	/* For a prefix at each depth, the depths that need a node: bits by place in depths[]. */
+	/* For a prefix at each depth, this is a bit mask of the places that need a node. */
 	u16 needs[PREFIX_DEPTHS];
 
 	void (*visit)(struct sweep *s, const struct prefix_draft *draft);
@@ -27,8 +32,9 @@ struct sweep {
 	/* The prefixes that hold the current one, shortest first. */
 	u32 holders[129];
 	u32 nr_holders;
+	/* This is a bit mask of the places that have a draft. */
 	u16 open;
-	struct prefix_draft drafts[];	/* for each of depths[] */
+	struct prefix_draft drafts[];	/* one for each place */
 };
 
 static void close_node(struct sweep *s, u32 place)
@@ -49,7 +55,11 @@ static const void *inherited(const struct sweep *s, u32 depth)
 	return NULL;
 }
 
-/* The prefixes under a node are consecutive, so the last node of its depth is complete. */
+/*
+ * Returns the draft at @place for @addr, starting a new one if the path differs.
+ * The prefixes under a node are consecutive, so the previous draft is then
+ * complete.
+ */
 static struct prefix_draft *open_node(struct sweep *s, u32 place, struct prefix_addr addr)
 {
 	struct prefix_draft *draft = &s->drafts[place];
@@ -79,7 +89,7 @@ static void add_prefix(struct sweep *s, u32 i)
 		if (prefix_holds(prefix_addr(last->addr), last->length, addr))
 			break;
 	}
-	/* The last is the prefix's own. */
+	/* The last node opened is the deepest, and is the one that gets the prefix. */
 	do {
 		draft = open_node(s, __ffs(needs), addr);
 		needs &= needs - 1;
@@ -176,7 +186,7 @@ static int find_depths(const struct prefix_input *in, struct prefix_trie *trie)
 	return 0;
 }
 
-/* The places at which prefix_search6() must find a node, to end at @target. */
+/* Returns the places at which prefix_search6() must find a node in order to reach @target. */
 static u16 route(u32 target, u32 nr_depths)
 {
 	u32 low = 0, high = nr_depths;
@@ -237,7 +247,7 @@ static int build_nodes(struct sweep *s)
 	trie->nr_nodes = s->nr_nodes;
 	record_bytes = s->record_bytes;
 
-	/* First, so that its scratch memory is gone before the slots come. */
+	/* The index is built first, so that its scratch memory is freed before the slots exist. */
 	err = build_index(s);
 	if (err)
 		return err;
@@ -253,7 +263,7 @@ static int build_nodes(struct sweep *s)
 	return sweep(s, place);
 }
 
-/* After an error, @trie may hold memory. */
+/* The caller frees what @trie holds, also after an error. */
 int uhash_prefix_build_trie(const struct prefix_input *in, struct uhash_prefix_table *table,
 			    struct prefix_trie *trie)
 {

@@ -1,7 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Static perfect tables, and the minimal index that stores no keys. Lookups
- * take constant time in the worst case. See Documentation/perfect.rst.
+ * Static perfect tables, and the minimal index that stores no keys. Lookups take
+ * constant time in the worst case. See Documentation/perfect.rst.
+ *
+ * A key is hashed to a 64-bit signature, whose top bits choose a bucket. Each
+ * bucket stores one byte, its pilot, which the build chose so that the signature
+ * and the pilot together lead each key to a slot of its own. That is the compact
+ * layout. The FKS layout is a larger fallback, whose build is proven to succeed.
+ * A large index has a third layout, which is called sliced.
  */
 #ifndef _LINUX_UHASH_PERFECT_H
 #define _LINUX_UHASH_PERFECT_H
@@ -16,10 +22,13 @@
 
 /* The most keys in one table or index. */
 #define UHASH_PERFECT_MAX_ENTRIES	(1U << 26)
-/* What an index of no keys returns. */
+/* A lookup in an index with no keys returns this. */
 #define UHASH_INDEX_NONE	U32_MAX
 
-/* In a large index a key stays within a slice of the slots, where it moves in strides. */
+/*
+ * In a sliced index, each bucket has a slice of this many consecutive slots. The
+ * bucket's pilot moves its keys around that slice in multiples of the stride.
+ */
 #define __UHASH_SLICE	1024
 #define __UHASH_STRIDE	16
 
@@ -29,28 +38,33 @@
 struct __uhash_bumped;
 struct uhash_dict;
 
-/* One build's result. Immutable. */
+/* The part of a built table that lookups read. It never changes once it is published. */
 struct __uhash_perfect_table {
 	/* A byte for each bucket in the compact layout; NULL in FKS, or with no keys. */
 	const u8 *pilots;
-	/* Whole words, which a multiplication can take straight from memory. */
+	/* These are whole words, so that a multiplication can read them straight from memory. */
 	size_t nr_buckets;
 	size_t nr_slots;
 	u32 nr_keys;
-	/* A large index, whose pilots are for its first level. */
+	/* This is set in a large index. Its pilots then belong to the first of two levels. */
 	bool sliced;
 	union {
 		/*
-		 * A table's pointers. The bits in @check_mask are the same in all
-		 * of them, @common_bits, so a slot has signature bits XORed in
-		 * there. Those turn most misses away without reading an object.
+		 * A static table's pointers. The bits in @check_mask have the
+		 * same value, @common_bits, in all of them. So each slot also
+		 * stores signature bits, XORed in there, which reject most misses
+		 * without reading an object.
 		 */
 		const unsigned long *slots;
-		/* An index's numbers: compact, for the slots from @nr_keys up; FKS, for all. */
+		/*
+		 * A small index's numbers. FKS has one for each slot. In the
+		 * compact layout a slot below @nr_keys is its own number, and
+		 * only the others are listed.
+		 */
 		const u32 *numbers;
-		/* A large index's second level. */
+		/* A sliced index's second level, for the keys that the first cannot place. */
 		const struct __uhash_bumped *bumped;
-		/* A map's copies. */
+		/* A map's copies of its entries. */
 		void *entries;
 	};
 	unsigned long check_mask;
@@ -107,14 +121,18 @@ __uhash_perfect_table(const struct uhash_perfect *perfect)
 	return rcu_dereference_check(perfect->table, rcu_read_lock_any_held());
 }
 
-/* Folds the 128-bit product of two words, each offset by the seed. */
+/*
+ * Hashes the key's @i-th 16 bytes: adds a seed word to each half, multiplies the
+ * two, and XORs the halves of the 128-bit product. Returns 0 beyond the key's
+ * end.
+ */
 static __always_inline u64 __uhash_fold(const u64 *a, const u8 *p, u32 len, u32 i)
 {
 	u64 x, y;
 
 	if (16 * i >= len)
 		return 0;
-	/* The last words of a key overlap those before. */
+	/* A word that would pass the key's end is read from the key's last 8 bytes instead. */
 	x = a[2 * i] + get_unaligned_le64(p + (16 * i + 8 <= len ? 16 * i : len - 8));
 	y = a[2 * i + 1] + get_unaligned_le64(p + (16 * i + 16 <= len ? 16 * i + 8 : len - 8));
 	x = __uhash_multiply(x, y, &y);
@@ -122,9 +140,10 @@ static __always_inline u64 __uhash_fold(const u64 *a, const u8 *p, u32 len, u32 
 }
 
 /*
- * The compact layout's signature for most fixed-size keys, at a quarter of the
- * cost. It has no proven bound, and needs none: a build checks every signature,
- * and if draws keep failing it turns to FKS and uhash_sig64().
+ * For keys of 8 to 64 bytes, the compact and sliced layouts use a quick signature
+ * that costs a quarter of uhash_sig64(). It has no proven collision bound, and
+ * needs none: a build checks that all signatures differ, and if its draws keep
+ * failing it turns to FKS and uhash_sig64().
  */
 static __always_inline bool __uhash_has_quick_sig(const struct uhash_params *params)
 {
@@ -138,11 +157,19 @@ static __always_inline u64 __uhash_quick_sig(const struct uhash_sig64_seed *seed
 	u64 sum = __uhash_fold(a, key, len, 0) + __uhash_fold(a, key, len, 1) +
 		  __uhash_fold(a, key, len, 2) + __uhash_fold(a, key, len, 3);
 
-	/* Else evenly spaced keys leave no small buckets, which the search needs at its end. */
+	/*
+	 * Without this multiplication, evenly spaced keys fill all buckets alike,
+	 * and the build lacks the small buckets with which it fills the last
+	 * gaps.
+	 */
 	return sum * 0x5851f42d4c957f2dULL;
 }
 
-/* No member has such a key, and signing it could read past its end. Constant in typed calls. */
+/*
+ * A key of the wrong length cannot be in the table, and computing its signature
+ * could read past its end. In typed calls this test is constant and costs
+ * nothing.
+ */
 static __always_inline bool __uhash_wrong_length(const struct uhash_params *params,
 						 struct uhash_key key)
 {
@@ -166,7 +193,7 @@ static __always_inline size_t __uhash_pilot_slot(u64 sig, u32 pilot, size_t nr_s
 	return __uhash_reduce64(sig * (pilot * 0x5851f42d4c957f2eULL + 0x2545f491), nr_slots);
 }
 
-/* The one slot that a key with this signature can be in. There must be keys. */
+/* Returns the only slot that can hold the key with this signature. The table must not be empty. */
 static __always_inline size_t
 __uhash_perfect_slot(const struct __uhash_perfect_table *table, u64 sig)
 {
@@ -176,13 +203,18 @@ __uhash_perfect_slot(const struct __uhash_perfect_table *table, u64 sig)
 				  table->nr_slots);
 }
 
+/* Returns the pointer in a slot, without the signature bits. */
 static __always_inline void *
 __uhash_perfect_obj(const struct __uhash_perfect_table *table, unsigned long word)
 {
 	return (void *)((word & ~table->check_mask) | table->common_bits);
 }
 
-/* Whether @slot may hold this signature's object. A free slot has a member, which cannot be it. */
+/*
+ * Returns whether the signature bits in @slot match @sig, and if so *@obj is the
+ * slot's object. A free slot needs no test of its own. It points to an object
+ * whose key leads to another slot, so the comparison of the keys will fail.
+ */
 static __always_inline bool
 __uhash_perfect_candidate(const struct __uhash_perfect_table *table, size_t slot, u64 sig,
 			  void **obj)
@@ -350,13 +382,17 @@ __uhash_small_index_number(const struct __uhash_perfect_table *table, u64 sig)
 	return likely(slot < table->nr_keys) ? slot : table->numbers[slot - table->nr_keys];
 }
 
-/* The first slot of a bucket's slice. There are 4.25 keys to a bucket. */
+/* Returns the first slot of a bucket's slice. A bucket has 4.25 keys on average. */
 static __always_inline u32 __uhash_slice_base(u32 bucket)
 {
 	return bucket * 4 + bucket / 4;
 }
 
-/* A pilot's low two bits pick a field of @fraction, and the others add strides to it. */
+/*
+ * Returns a key's offset in its slice. The pilot's low two bits pick one of the
+ * four 16-bit fields of @fraction, and its other bits say how many strides to
+ * add.
+ */
 static __always_inline u32 __uhash_slice_offset(u64 fraction, u32 pilot)
 {
 	return ((u32)(fraction >> pilot * 16 % 64) + pilot * (__UHASH_STRIDE / 4)) % __UHASH_SLICE;
@@ -368,7 +404,10 @@ __uhash_large_index_number(const struct __uhash_perfect_table *table, u64 sig)
 	u64 bucket, fraction;
 	u32 pilot;
 
-	/* The product's low half is what still tells the keys of a bucket apart. */
+	/*
+	 * The product's high half is the bucket, and its low half tells that
+	 * bucket's keys apart.
+	 */
 	if (__UHASH_WIDE_MULTIPLY) {
 		fraction = __uhash_multiply(sig, table->nr_buckets, &bucket);
 	} else {

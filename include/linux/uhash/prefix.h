@@ -45,11 +45,13 @@ struct uhash_prefix_params {
 	u32 value_size;
 };
 
-/* What the inline code needs of one build's result. Immutable. */
+/* The part of a built table that the inline lookups read. It never changes once it is published. */
 struct __uhash_prefix_table {
 	/*
-	 * Two bits for each value of an IPv4 address's top bits: 0 if no prefix
-	 * meets those addresses, else the depth at which to start looking.
+	 * The IPv4 addresses are divided by their top bits into ranges, and each
+	 * range has a cell of two bits. The cell is 0 if no prefix overlaps the
+	 * range. Otherwise it is the depth of the trie at which the search
+	 * starts.
 	 */
 	const u8 *cells;
 	u32 cell_shift;
