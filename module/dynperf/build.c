@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Building one bucket of a dynamic perfect table, or all of it. */
+/* Builds one bucket of a dynamic perfect table, or rebuilds the whole table. */
 #include <linux/err.h>
 #include <linux/ktime.h>
 #include <linux/log2.h>
@@ -11,7 +11,10 @@
 
 /* Each draw succeeds with probability 1/2 or more. */
 #define MAX_DRAWS	64
-/* Keeps small tables from being rebuilt all the time. */
+/*
+ * A table takes at least this many updates between rebuilds, so that a small one
+ * is not rebuilt all the time.
+ */
 #define SLACK		16
 
 static u32 slot_bits(u32 capacity)
@@ -24,6 +27,10 @@ static u32 capacity_for(u32 count)
 	return 1U << order_base_2(max(count, 2U));
 }
 
+/*
+ * Draws a function for the bucket and stores @items under it. If two of them
+ * collide, it leaves the slots empty and returns false.
+ */
 static bool separate(struct __uhash_dynperf_bucket *bucket, const struct uhash_dynperf_item *items)
 {
 	u32 i;
@@ -44,8 +51,9 @@ static bool separate(struct __uhash_dynperf_bucket *bucket, const struct uhash_d
 }
 
 /*
- * A bucket of at most @room slots, or ERR_PTR(-ENOMEM), or ERR_PTR(-EAGAIN) if
- * the table needs a new seed: it is too uneven, or two signatures are equal.
+ * Returns a new bucket that holds @items in at most @room slots, or an ERR_PTR().
+ * The error is -ENOMEM, or -EAGAIN if the table needs a new seed, because its keys
+ * are spread too unevenly or two signatures are equal.
  */
 static struct __uhash_dynperf_bucket *make_bucket(struct uhash_dynperf_state *st,
 						  const struct uhash_dynperf_item *items, u32 count,
@@ -54,7 +62,7 @@ static struct __uhash_dynperf_bucket *make_bucket(struct uhash_dynperf_state *st
 	u32 draws, capacity = capacity_for(count), bits = slot_bits(capacity);
 	struct __uhash_dynperf_bucket *bucket;
 
-	/* The budget also keeps the capacity within 16 bits. */
+	/* This limit on the slots also keeps the capacity within its 16 bits. */
 	if (BIT_ULL(bits) > room)
 		return ERR_PTR(-EAGAIN);
 	bucket = uhash_alloc(&st->entry.mem, struct_size(bucket, slots, BIT(bits)), GFP_KERNEL);
@@ -90,7 +98,7 @@ static struct uhash_dynperf_item *gather(struct uhash_dynperf_state *st,
 	return items;
 }
 
-/* Swaps bucket @index for one that also has @item. Errors as for make_bucket(). */
+/* Replaces bucket @index with one that also holds @item. Returns 0 or an error of make_bucket(). */
 int uhash_dynperf_extend(struct uhash_dynperf_state *st, u32 index, struct uhash_dynperf_item item)
 {
 	struct uhash_dynperf_table *table = uhash_dynperf_current(st);
@@ -133,7 +141,7 @@ static void free_buckets(struct uhash_dynperf_table *table)
 	table->slots = 0;
 }
 
-/* No reader may be able to reach it. */
+/* The caller ensures that no reader can still reach @table. */
 void uhash_dynperf_table_free(struct uhash_dynperf_table *table)
 {
 	if (table->hot.buckets)
@@ -142,24 +150,27 @@ void uhash_dynperf_table_free(struct uhash_dynperf_table *table)
 	kvfree(table);
 }
 
-/* Too long a job for an RCU callback. */
+/* Freeing all the buckets takes too long for an RCU callback, so a worker does it. */
 static void free_work(struct work_struct *work)
 {
 	uhash_dynperf_table_free(container_of(to_rcu_work(work), struct uhash_dynperf_table,
 					      free_work));
 }
 
-/* What a rebuild works with. */
+/* The scratch state of one rebuild. */
 struct rebuild {
 	struct uhash_dynperf_table *table;
 	struct uhash_dynperf_item *items;
 	struct uhash_dynperf_item *grouped;
 	u32 *starts;
 	u32 count;
-	u32 spread;	/* times the usual number of buckets */
+	u32 spread;	/* the usual number of buckets is multiplied by this */
 };
 
-/* A counting sort by bucket. It cannot be killed, since a removal must succeed. */
+/*
+ * Sorts the items by bucket, with a counting sort. It ignores fatal signals,
+ * because a removal can cause a rebuild and must succeed.
+ */
 static void group(struct uhash_dynperf_state *st, struct rebuild *r)
 {
 	const struct __uhash_dynperf_table *hot = &r->table->hot;
@@ -213,7 +224,7 @@ static int prepare(struct uhash_dynperf_state *st, struct rebuild *r)
 	r->table = table;
 	table->built_for = r->count;
 	table->updates_left = max(r->count, st->entry.opts.size_hint) + SLACK;
-	/* As many buckets as there can be keys before the next rebuild. */
+	/* The table gets a bucket for each key that it can hold before the next rebuild. */
 	table->hot.nr_buckets = r->spread * (r->count + table->updates_left);
 	table->hot.buckets = uhash_alloc_array(mem, table->hot.nr_buckets,
 					       sizeof(*table->hot.buckets));
@@ -251,10 +262,12 @@ static int construct(struct uhash_dynperf_state *st, struct rebuild *r,
 }
 
 /*
- * Swaps in a new table that has the present objects and @newcomer, which may be
- * NULL and is not yet counted. The first call must draw a seed. Later ones
- * keep it if they can, since walks go by it; -EAGAIN says that it will not do. On
- * failure nothing changes.
+ * Swaps in a new table that holds the present objects and @newcomer, which may be
+ * NULL and is not yet in st->count. Returns 0, -ENOMEM, or -EAGAIN if the keys do
+ * not fit under the seed. After an error nothing has changed.
+ *
+ * The first call must draw a seed. Later callers keep the seed if they can,
+ * because a new one ends all open walks.
  */
 int uhash_dynperf_rebuild(struct uhash_dynperf_state *st, void *newcomer, enum uhash_rebuild how)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A dynamic perfect table's start and end, and its updates. */
+/* Creates, updates and destroys a dynamic perfect table, and decides when to rebuild it. */
 #include <linux/export.h>
 #include <linux/sched.h>
 
@@ -9,25 +9,33 @@
 #define RENEW_RETRY	UHASH_DYNPERF_WALK_GRACE
 #define RESEED_RETRY	(HZ / 2)
 
-/* A rebuild that is due, but can be put off. */
+/*
+ * Rebuilds a table that has used up its updates or lost most of its keys. The old
+ * table still works, so after a failure the rebuild is only put off.
+ */
 static void renew(struct uhash_dynperf_state *st)
 {
 	struct uhash_dynperf_table *table = uhash_dynperf_current(st);
 	bool walking = uhash_dynperf_walking(st);
 	int err = uhash_dynperf_rebuild(st, NULL, UHASH_REBUILD_KEEP_SEED);
 
-	/* The walker may have been waiting for this, which is no pause of its own. */
+	/*
+	 * A walker may have been waiting for this rebuild, so that time does not
+	 * count as its pause.
+	 */
 	if (walking)
 		uhash_dynperf_note_walk(st);
 	/*
-	 * A walk that removes what it meets leaves the rest too crowded for a small
-	 * table with the same seed. A new seed would end that walk, so wait for it.
+	 * A walk goes in order of signature. If it removes the keys that it meets,
+	 * the remaining ones crowd into the last buckets, and do not fit a smaller
+	 * table with the same seed. A new seed would end the walk, so that waits
+	 * until no walk is under way.
 	 */
 	if (err == -EAGAIN && !uhash_dynperf_walking(st))
 		err = uhash_dynperf_rebuild(st, NULL, UHASH_REBUILD_RESEED);
 	if (!err)
 		return;
-	/* Enough updates, or removals, or time, to pay for the next attempt. */
+	/* The next attempt comes after enough updates, removals or time to pay for it. */
 	table->updates_left = table->hot.nr_buckets / 16 + 1;
 	table->built_for = st->count;
 	table->overdue = true;
@@ -45,13 +53,16 @@ static void renew_work(struct work_struct *work)
 	mutex_unlock(&st->mutex);
 }
 
-/* A request stands until it has been met. */
+/* Reseeds the table if that was requested. After a failure the request stays, and is retried. */
 static int reseed_if_due(struct uhash_dynperf_state *st)
 {
 	int err = 0;
 
 	mutex_lock(&st->mutex);
-	/* Fully ordered, so the draw follows any request that this swallows. */
+	/*
+	 * The exchange is fully ordered, so the seed is drawn after every request
+	 * that it clears.
+	 */
 	if (atomic_xchg(&st->reseed_due, 0))
 		err = uhash_dynperf_rebuild(st, NULL, UHASH_REBUILD_RESEED);
 	if (err) {
@@ -172,15 +183,15 @@ void uhash_dynperf_destroy(struct uhash_dynperf *dynperf, void (*free_fn)(void *
 }
 EXPORT_SYMBOL_GPL(uhash_dynperf_destroy);
 
-/* Where a key is, or would be. */
+/* The slot in which a key is, or would be if it were inserted. */
 struct place {
 	struct uhash_dynperf_table *table;
 	struct __uhash_dynperf_bucket *bucket;
 	u64 sig;
 	u32 index;
 	u32 slot;
-	void *occupant;	/* whatever is in that slot */
-	void *found;	/* the same, if it has the key */
+	void *occupant;	/* the object in that slot, or NULL */
+	void *found;	/* @occupant if it has the key, or else NULL */
 };
 
 static struct place locate(struct uhash_dynperf_state *st, struct uhash_key key)
@@ -200,7 +211,10 @@ static struct place locate(struct uhash_dynperf_state *st, struct uhash_key key)
 	return at;
 }
 
-/* The update has succeeded whatever happens here, since the old table still serves. */
+/*
+ * Counts an insert or a removal, and rebuilds the table if that is due. The update
+ * has succeeded even if the rebuild fails.
+ */
 static void count_update(struct uhash_dynperf_state *st, int change)
 {
 	struct uhash_dynperf_table *table = uhash_dynperf_current(st);
@@ -225,6 +239,7 @@ static int add(struct uhash_dynperf_state *st, const struct place *at, void *obj
 		err = uhash_dynperf_extend(st, at->index,
 					   (struct uhash_dynperf_item){ obj, at->sig });
 	}
+	/* A new seed would end the walk that is under way, so try more buckets first. */
 	if (err == -EAGAIN && uhash_dynperf_walking(st) &&
 	    !uhash_dynperf_rebuild(st, obj, UHASH_REBUILD_SPREAD))
 		err = 0;

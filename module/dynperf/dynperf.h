@@ -1,15 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The scheme of Dietzfelbinger, Karlin, Mehlhorn, Meyer auf der Heide, Rohnert
- * and Tarjan, on 64-bit signatures.
+ * The dynamic perfect table follows Dietzfelbinger, Karlin, Mehlhorn, Meyer auf
+ * der Heide, Rohnert and Tarjan. A key's 64-bit signature chooses a bucket, and
+ * each bucket is a small table with its own function, under which its keys do not
+ * collide.
  *
  * A bucket with room for c keys has at least 2c(c - 1) slots, so a 2-universal
- * function separates them with probability 1/2 or more. A collision redraws the
- * bucket, and a full one doubles. The whole table is rebuilt after a number of
- * updates in proportion to its size, or if its slots outgrow their budget.
+ * function separates them with probability 1/2 or more. An insert that collides
+ * rebuilds the bucket with a new function, and one that finds it full doubles its
+ * room. The whole table is rebuilt after a number of updates in proportion to its
+ * size, or if its slots outgrow their budget.
  *
- * A writer changes one slot in place, or builds a bucket or table aside and
- * swaps it in. So readers never see one half made.
+ * A writer either changes one slot in place, or builds a new bucket or table and
+ * then swaps it in. So readers never see one that is half made.
  */
 #ifndef _UHASH_DYNPERF_H
 #define _UHASH_DYNPERF_H
@@ -22,7 +25,10 @@
 
 #include "../core/registry.h"
 
-/* Under 3 slots for each first-level bucket are expected, at the fullest. */
+/*
+ * A table may have this many slots for each bucket, on average. Even at its
+ * fullest it is expected to have fewer than 3.
+ */
 #define UHASH_DYNPERF_SLOT_BUDGET	16
 
 /* An open walk counts as under way for this long after its last step. */
@@ -30,12 +36,12 @@
 
 struct uhash_dynperf_table {
 	struct __uhash_dynperf_table hot;
-	/* Changes with the seed, and only then. */
+	/* This changes exactly when the seed does, which tells a walk that it must end. */
 	u64 generation;
 	u64 slots;
-	u32 built_for;		/* entries */
-	u32 updates_left;
-	bool overdue;		/* for a rebuild */
+	u32 built_for;		/* the number of entries at the last rebuild */
+	u32 updates_left;	/* until the next rebuild */
+	bool overdue;		/* a rebuild was due, and has been put off */
 	struct rcu_work free_work;
 };
 
@@ -47,9 +53,9 @@ struct uhash_dynperf_state {
 	struct delayed_work renew_work;
 	atomic_t reseed_due;
 	atomic_t walks;
-	unsigned long walked_at;	/* jiffies of the last step of any */
+	unsigned long walked_at;	/* when any walk last took a step, in jiffies */
 
-	struct mutex mutex;	/* guards all updates, and the rest */
+	struct mutex mutex;	/* serialises updates, and guards the members below */
 	u32 count;
 	u64 rebuilds, reseeds, stalls, draws, build_ns;
 	u64 bucket_builds, bucket_draws;
@@ -81,7 +87,7 @@ static inline u32 uhash_bucket_slots(const struct __uhash_dynperf_bucket *bucket
 
 static inline u64 uhash_dynperf_slot_limit(const struct uhash_dynperf_table *table)
 {
-	/* The constant lets a small table have one full bucket. */
+	/* The constant lets even the smallest table have one large bucket. */
 	return (u64)UHASH_DYNPERF_SLOT_BUDGET * table->hot.nr_buckets + 512;
 }
 
@@ -99,7 +105,7 @@ int uhash_dynperf_extend(struct uhash_dynperf_state *st, u32 index, struct uhash
 enum uhash_rebuild {
 	UHASH_REBUILD_RESEED,
 	UHASH_REBUILD_KEEP_SEED,
-	/* The same, with four times the buckets: for keys that a walk has left crowded. */
+	/* Keep the seed, and use four times the buckets, for keys that a walk left crowded. */
 	UHASH_REBUILD_SPREAD,
 };
 

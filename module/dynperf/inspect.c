@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Looking at a dynamic perfect table: walks, and its figures. A walk goes in
- * order of signature. Signatures are distinct, and a rebuild changes them only
- * if it needs a new seed.
+ * Walks over a dynamic perfect table, and reports its statistics. A walk goes in
+ * order of signature. No two keys have the same signature, and a rebuild keeps the
+ * signatures unless it needs a new seed, so a walk can go on across rebuilds.
  */
 #include <linux/export.h>
 #include <linux/ktime.h>
@@ -18,6 +18,7 @@ void uhash_dynperf_note_walk(struct uhash_dynperf_state *st)
 		WRITE_ONCE(st->walked_at, now);
 }
 
+/* Returns whether a walk is open and has taken a step recently. */
 bool uhash_dynperf_walking(const struct uhash_dynperf_state *st)
 {
 	unsigned long last = READ_ONCE(st->walked_at);
@@ -39,9 +40,10 @@ static struct uhash_walk new_walk(struct uhash_dynperf_state *st)
  * @dynperf: The table. It must outlive the walk.
  * @walk: The walk, to be closed by uhash_walk_stop().
  *
- * It yields each entry that is present throughout exactly once, across rebuilds,
- * unless the table needs a new seed. Pause it to update the table. A walk that
- * has removed most entries makes it need one, if it pauses for two seconds.
+ * A walk yields each entry that is present throughout exactly once, across rebuilds,
+ * unless the table needs a new seed. Pause the walk to update the table. Once a
+ * walk has removed most entries the table needs a new seed, and takes one as soon
+ * as the walk has paused for two seconds.
  *
  * Context: Any context. Returns with the RCU read lock held.
  * Return: Nothing.
@@ -57,7 +59,7 @@ void uhash_dynperf_walk_start(struct uhash_dynperf *dynperf, struct uhash_walk *
 }
 EXPORT_SYMBOL_GPL(uhash_dynperf_walk_start);
 
-/* The object with the least signature from @from up. */
+/* Returns the item with the least signature that is at least @from; its object may be NULL. */
 static struct uhash_dynperf_item least_from(struct uhash_dynperf_state *st,
 					    const struct uhash_dynperf_table *table, u64 from)
 {
@@ -74,7 +76,10 @@ static struct uhash_dynperf_item least_from(struct uhash_dynperf_state *st,
 			if (!item.obj)
 				continue;
 			item.sig = uhash_dynperf_sig(st, table, item.obj);
-			/* It may have just been removed, and given another key. */
+			/*
+			 * The last test skips an object that was just removed and given
+			 * another key.
+			 */
 			if (item.sig >= from && (!best.obj || item.sig < best.sig) &&
 			    __uhash_dynperf_index(&table->hot, item.sig) == i)
 				best = item;

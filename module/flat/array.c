@@ -12,7 +12,10 @@
 #include "../main.h"
 #include "flat.h"
 
-/* Bounds how long an insert that cannot sleep takes, also when it fails and is repeated. */
+/*
+ * An insert that cannot sleep grows the table to this size at most. That bounds
+ * the time it takes, even if it fails and is repeated.
+ */
 #define MAX_ATOMIC_BYTES	(4U << 20)
 
 void uhash_flat_array_free(struct uhash_flat_array *array, bool may_sleep)
@@ -27,11 +30,18 @@ void uhash_flat_array_free(struct uhash_flat_array *array, bool may_sleep)
 	kvfree(array);
 }
 
-/* @slots empty slots, still without a hash function; or an ERR_PTR() of -E2BIG or -ENOMEM. */
+/*
+ * Returns an array of @slots empty slots, which has no hash function yet, or an
+ * ERR_PTR() of -E2BIG or -ENOMEM.
+ */
 struct uhash_flat_array *uhash_flat_array_alloc(struct uhash_flat_state *st, u32 slots, gfp_t gfp)
 {
 	u32 each = __uhash_segment_slots(&st->params), nr = DIV_ROUND_UP(slots, each), left;
-	/* Reads of eight tags go beyond the last slot, unless a segment ends there. */
+	/*
+	 * A lookup reads eight tags at once, and so can read past the last one. It
+	 * never does so across the end of a segment, so a whole last segment needs
+	 * no padding.
+	 */
 	u32 pad = slots % each ? 8 : 0;
 	u64 bytes = (u64)slots * st->params.entry_size;
 	bool may_sleep = gfpflags_allow_blocking(gfp);
@@ -41,7 +51,10 @@ struct uhash_flat_array *uhash_flat_array_alloc(struct uhash_flat_state *st, u32
 		return ERR_PTR(-E2BIG);
 	if (!may_sleep && bytes > MAX_ATOMIC_BYTES)
 		return ERR_PTR(-ENOMEM);
-	/* Piece by piece, a stranger's keys could otherwise drain the emergency reserves. */
+	/*
+	 * Someone who chooses the keys could otherwise drain the emergency
+	 * reserves, one segment at a time.
+	 */
 	if (!may_sleep && nr > 1)
 		gfp = (gfp & ~__GFP_HIGH) | __GFP_NOMEMALLOC;
 
@@ -56,7 +69,7 @@ struct uhash_flat_array *uhash_flat_array_alloc(struct uhash_flat_state *st, u32
 	memset(array->tags + slots, __UHASH_FLAT_PAD, pad);
 
 	for (left = slots; left; left -= min(left, each)) {
-		/* A power of two, for its alignment. */
+		/* The size is a power of two, because such an allocation is naturally aligned. */
 		size_t size = roundup_pow_of_two(min(left, each) * st->params.entry_size);
 		void *segment = uhash_alloc_uninit(&st->entry.mem, size, gfp);
 
@@ -73,7 +86,7 @@ fail:
 	return ERR_PTR(-ENOMEM);
 }
 
-/* Thousands of segments are too long a job for an RCU callback. */
+/* Freeing thousands of segments takes too long for an RCU callback, so a worker does it. */
 static void free_work(struct work_struct *work)
 {
 	uhash_flat_array_free(container_of(to_rcu_work(work), struct uhash_flat_array, free_work),

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A flat table's start and end, its growth, and the clearing of tombstones.
+ * Creates, grows and destroys a flat table, and clears its tombstones, which mark
+ * the slots of removed entries.
  *
  * Entries fill at most 13/16 of the slots. Before they and the tombstones fill
  * 7/8, an insert clears the tombstones in place, which needs no memory. So probes
@@ -38,6 +39,7 @@ static void set_room(struct uhash_flat *flat)
 	flat->room = flat->count + DIV_ROUND_UP(slots - flat->count, 4);
 }
 
+/* Resets the counters that depend on where the entries are, before the entries move or go. */
 static void forget_places(struct uhash_flat *flat)
 {
 	u32 i;
@@ -48,7 +50,7 @@ static void forget_places(struct uhash_flat *flat)
 		WRITE_ONCE(flat->probe_bins[i], 0);
 }
 
-/* Most entries are too small to be worth a call. */
+/* Copies an entry. One of 8 to 16 bytes, the common case, is not worth a call to memcpy(). */
 static __always_inline void copy_entry(void *to, const void *from, u32 size)
 {
 	if (size < 8 || size > 16) {
@@ -73,7 +75,10 @@ static __always_inline void move_all(struct uhash_flat *flat, const struct uhash
 			struct __uhash_probe at = __uhash_probe_start(flat, params,
 								      entry + params->key_offset);
 
-			/* A byte at a time: a word would wait for the tag just stored. */
+			/*
+			 * Tags are read singly here, as a word would stall on the tag
+			 * just stored.
+			 */
 			while (flat->tags[at.slot] != __UHASH_FLAT_EMPTY)
 				__uhash_probe_next(&at, params->probing, flat->mask);
 			copy_entry(__uhash_flat_entry(flat->map, params, at.slot), entry,
@@ -94,7 +99,7 @@ static void draw_map(struct __uhash_flat_map *map)
 		map->tag_words[top] = __uhash_flat_tag(top) * __UHASH_FLAT_ONES;
 }
 
-/* Moves the entries to @array, which is larger, and takes it over. */
+/* Moves the entries to the larger @array, which the table then owns. */
 void uhash_flat_adopt(struct uhash_flat *flat, struct uhash_flat_array *array, bool may_sleep)
 {
 	struct uhash_flat_state *st = flat->state;
@@ -135,7 +140,10 @@ static int resize(struct uhash_flat *flat, u32 bits, gfp_t gfp)
 	return 0;
 }
 
-/* Puts the entry in @slot in its place, and any that it displaces into @slot. */
+/*
+ * Moves the entry in @slot to the first slot of its probe sequence that holds no
+ * settled entry. If another entry was waiting there, that one takes @slot.
+ */
 static void settle(struct uhash_flat *flat, const struct uhash_params *params, u32 slot)
 {
 	u8 *to, *entry = __uhash_flat_entry(flat->map, params, slot);
@@ -153,7 +161,12 @@ static void settle(struct uhash_flat *flat, const struct uhash_params *params, u
 	__uhash_flat_mark(flat, &at, 1);
 }
 
-/* An entry settles behind settled ones only, and those never move again. */
+/*
+ * Clears the tombstones in place. All entries are first marked as moving, and are
+ * then settled one by one. An entry's probe sequence passes only settled entries
+ * before it reaches its slot, and those never move again, so a lookup will find
+ * it.
+ */
 static void purge(struct uhash_flat *flat, bool may_sleep)
 {
 	struct uhash_flat_state *st = flat->state;
@@ -174,7 +187,7 @@ static void purge(struct uhash_flat *flat, bool may_sleep)
 	raw_write_seqcount_end(&st->layout);
 }
 
-/* After success, one more entry fits. */
+/* Grows the table or clears its tombstones, so that one more entry fits. Returns 0 or an errno. */
 int __uhash_flat_make_room(struct uhash_flat *flat, gfp_t gfp)
 {
 	if (flat->count == flat->max_entries)
@@ -257,8 +270,9 @@ static bool params_valid(const struct uhash_params *params)
 }
 
 /*
- * A @bare table has no slots until its first uhash_flat_reserve(), and no name. Until then
- * it can only be counted, stepped through and destroyed.
+ * Creates a table as uhash_flat_init() does. With @bare, the table must have no
+ * name, and has no slots until its first uhash_flat_reserve(). Until then it can
+ * only be counted, stepped through and destroyed.
  */
 int uhash_flat_create(struct uhash_flat *flat, const struct uhash_params *params, const char *name,
 		      const struct uhash_opts *opts, bool bare)

@@ -10,7 +10,11 @@
 
 #include "../core/registry.h"
 
-/* The slots and tags again, for debugfs to reach under RCU. */
+/*
+ * Owns a table's slots and tags. struct uhash_flat has its own copies of these
+ * pointers for lookups, and debugfs reaches the memory through this struct, under
+ * RCU.
+ */
 struct uhash_flat_array {
 	struct rcu_work free_work;
 	u8 *tags;
@@ -24,7 +28,7 @@ struct uhash_flat_state {
 	struct uhash_flat *flat;
 	struct uhash_params params;
 	struct uhash_flat_array __rcu *array;
-	/* Written while entries change places, which flat->seq does not cover. */
+	/* This is odd while a resize or a purge moves entries, which flat->seq does not cover. */
 	seqcount_t layout;
 	u32 grows;
 	u32 purges;

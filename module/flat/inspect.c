@@ -16,13 +16,16 @@
 #define MISS_SAMPLES	16384
 #define REPORT_TRIES	100
 
-/* The owner may sleep in a write section, so readers must not spin for its end. */
+/*
+ * Returns whether a read that began at @start overlapped a write. The owner may
+ * sleep in a write section, so readers must not spin until it ends.
+ */
 static bool disturbed(const seqcount_t *seq, unsigned int start)
 {
 	return read_seqcount_retry(seq, start) || start & 1;
 }
 
-/* ln(1 / (1 - @load)), by its series. */
+/* Returns ln(1 / (1 - @load)), by summing its series. */
 static u64 log_term(u64 load)
 {
 	u64 power = load << 16, sum = 0;
@@ -33,7 +36,11 @@ static u64 log_term(u64 load)
 	return sum >> 16;
 }
 
-/* Knuth's figures: for linear probing, for secondary clustering, and for uniform probing. */
+/*
+ * Returns the expected probes of a hit or a miss. These are Knuth's formulas for
+ * linear probing, for secondary clustering (quadratic) and for uniform probing
+ * (double hashing).
+ */
 static u64 expected_probes(enum uhash_probing probing, u64 load, bool hit)
 {
 	u64 inverse = div_u64(ONE * ONE, ONE - load);
@@ -47,7 +54,7 @@ static u64 expected_probes(enum uhash_probing probing, u64 load, bool hit)
 	return hit ? max(div_u64(log_term(load) * ONE, load), ONE) : inverse;
 }
 
-/* The probes that MISS_SAMPLES absent keys would take. */
+/* Returns the total probes that MISS_SAMPLES random absent keys would take. */
 static u64 sample_misses(struct uhash_flat_state *st)
 {
 	u64 sum = 0;
@@ -102,7 +109,7 @@ static void measure(struct uhash_entry *entry, struct uhash_report *report)
 	rcu_read_lock();
 	slots = rcu_dereference(st->array)->mask + 1;
 	rcu_read_unlock();
-	/* The counters may be from different moments. */
+	/* The counters may be from different moments, so the loads are kept below 1. */
 	load = min(div_u64(count * ONE, slots), ONE * 15 / 16);
 	used = min(div_u64((count + tombstones) * ONE, slots), ONE * 15 / 16);
 
@@ -116,7 +123,11 @@ static void measure(struct uhash_entry *entry, struct uhash_report *report)
 	uhash_report_ratio(report, "hit_probes", probes, count);
 	uhash_report_ratio(report, "hit_probes_expected", expected_probes(probing, load, true),
 			   ONE);
-	/* The entries left may be the worst of a full table, so bound that table's total. */
+	/*
+	 * After removals, the remaining entries may be the worst placed of a full
+	 * table. So the limit is on the total probes of that table, with its
+	 * tombstones counted as entries.
+	 */
 	limit = 4 * expected_probes(probing, used, false) * (count + tombstones) / ONE + 4096;
 	uhash_report_ratio(report, "hit_probes_limit", limit, max(count, 1U));
 	uhash_report_ratio(report, "miss_probes_expected", expected_probes(probing, used, false),
@@ -131,7 +142,7 @@ void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report)
 	struct uhash_flat_state *st = uhash_flat_state_of(entry);
 	u32 tries, nr_fields = report->nr_fields;
 
-	/* While entries change places, the probe counts are of only some of them. */
+	/* While entries are being moved, the probe counts cover only some, so measure again. */
 	for (tries = 0; tries < REPORT_TRIES; tries++) {
 		unsigned int layout = raw_read_seqcount(&st->layout);
 
@@ -144,7 +155,11 @@ void uhash_flat_report(struct uhash_entry *entry, struct uhash_report *report)
 	uhash_report_ratio(report, "miss_probes", sample_misses(st), MISS_SAMPLES);
 }
 
-/* Returns 1 with @key filled, 0 for a free slot, -ENOENT at the end, -ESTALE or -EAGAIN. */
+/*
+ * Copies the key at the walk's position, and steps on. Returns 1 with @key filled,
+ * 0 for a free slot, -ENOENT at the end, -ESTALE if entries have moved since the
+ * walk began, or -EAGAIN if the owner was writing.
+ */
 static int try_copy(struct uhash_flat_state *st, struct uhash_walk *walk, u8 *key)
 {
 	unsigned int seq = raw_read_seqcount(&st->flat->seq);
@@ -186,7 +201,10 @@ int uhash_flat_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
 	while (!(ret = try_copy(st, &pos->walk, key)) || ret == -EAGAIN) {
 		if (fatal_signal_pending(current))
 			return -EINTR;
-		/* The owner may have been preempted by us. */
+		/*
+		 * This task may have preempted the owner, so sleep now and then to
+		 * let it finish.
+		 */
 		if (ret && ++retries % 64 == 0)
 			msleep(20);
 		cond_resched();

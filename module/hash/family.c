@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Drawing a function from each of the classic families. */
+/* Draws a random function from each of the classic families. */
 #include <linux/errno.h>
 #include <linux/export.h>
 #include <linux/math.h>
@@ -8,7 +8,7 @@
 
 #include "random.h"
 
-/* At most 32,768 divisions, and only when drawing. */
+/* Trial division is fast enough, as it takes at most 32,768 steps and only a draw needs it. */
 static bool is_prime(u32 n)
 {
 	u32 divisor;
@@ -51,7 +51,7 @@ static int draw_bytes(void *to, size_t size)
  *	have from 1 to %UHASH_DOT_MAX_DIGITS of them.
  *
  * Context: Process context. Sleeps until the random generator is ready.
- * Return: 0, -EDOM if @prime is none, -ERANGE for other bad parameters, or
+ * Return: 0, -EDOM if @prime is not prime, -ERANGE for other bad parameters, or
  * -ERESTARTSYS if a signal ended the wait.
  */
 int uhash_dot_draw(struct uhash_dot_seed *f, u32 prime, u32 key_len, u32 digit_bits)

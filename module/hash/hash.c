@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The default hash for lengths that are not small constants, and its seeds. */
+/* Draws the default hash's seeds, and hashes the keys whose length is not a small constant. */
 #include <linux/export.h>
 #include <linux/minmax.h>
 #include <linux/random.h>
@@ -37,6 +37,7 @@ static __always_inline u64 absorb(const struct uhash_seed *seed, u64 value, cons
 				     61);
 }
 
+/* Reduces a key of more than one block to a single word, as <linux/uhash/hash.h> describes. */
 static noinline u64 compress(const struct uhash_seed *seed, const u8 *p, u32 len)
 {
 	u64 value = 0;

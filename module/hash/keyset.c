@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Signs a set of keys and sorts the signatures into buckets by their top bits.
- * Equal signatures then lie together, so one linear pass finds them.
+ * Computes the signatures of a set of keys, and sorts them into buckets by their
+ * top bits. Equal signatures then share a bucket, so one linear pass finds them.
  */
 #include <linux/string.h>
 #include <linux/uhash/perfect.h>
@@ -25,7 +25,7 @@ void uhash_keyset_free(struct uhash_keyset *set)
 	set->starts = NULL;
 }
 
-/* Also after an error, the caller frees the set. */
+/* Allocates the set's arrays. The caller frees the set, even after an error. */
 int uhash_keyset_alloc(struct uhash_keyset *set, const struct uhash_mem *mem, u32 nr_buckets)
 {
 	set->nr_buckets = nr_buckets;
@@ -49,7 +49,7 @@ static int sign(struct uhash_keyset *set, const struct uhash_sig64_seed *seed, u
 	return 0;
 }
 
-/* A counting sort, which fills each bucket from its end. */
+/* Sorts the signatures into set->grouped by counting, and fills each bucket from its end. */
 static int group(struct uhash_keyset *set)
 {
 	u32 i, end = 0, buckets = set->nr_buckets, *starts = set->starts;
@@ -74,8 +74,9 @@ static int group(struct uhash_keyset *set)
 }
 
 /*
- * Compares the first two keys with signature @sig. Returns -EEXIST with @dup,
- * -EAGAIN if they differ, or -EINTR. @seed is for a set that keeps no signatures.
+ * Finds out why the signature @sig occurs twice, by comparing the first two keys
+ * that have it. Returns -EEXIST with @dup if they are equal, -EAGAIN if they
+ * differ, or -EINTR. @seed is needed only if the set keeps no signatures.
  */
 int uhash_keyset_explain(const struct uhash_keyset *set, const struct uhash_sig64_seed *seed,
 			 u64 sig, struct uhash_duplicate *dup)
@@ -98,7 +99,11 @@ int uhash_keyset_explain(const struct uhash_keyset *set, const struct uhash_sig6
 	return -EEXIST;
 }
 
-/* Only duplicates make a bucket large, and the first of them ends the search. */
+/*
+ * Looks for equal signatures by comparing all pairs in each bucket. That takes
+ * linear time, because only duplicates make a bucket large, and the first of them
+ * ends the search.
+ */
 static int check(const struct uhash_keyset *set, struct uhash_duplicate *dup)
 {
 	u32 bucket, i, j;
@@ -117,9 +122,9 @@ static int check(const struct uhash_keyset *set, struct uhash_duplicate *dup)
 }
 
 /*
- * Draws @seed once and groups the top @bits bits of the signatures. Returns 0
- * if they all differ, -EAGAIN if those of two different keys agree, -EEXIST
- * with @dup if two keys do, or -EINTR.
+ * Draws @seed once, cuts the signatures to their top @bits bits, and groups them.
+ * Returns 0 if they all differ, -EAGAIN if two different keys have the same one,
+ * -EEXIST with @dup if two keys are equal, or -EINTR.
  */
 int uhash_keyset_draw(struct uhash_keyset *set, struct uhash_sig64_seed *seed, u32 bits,
 		      struct uhash_duplicate *dup)

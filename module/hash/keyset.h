@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A caller's keys, their signatures, and telling collisions from duplicates. */
+/*
+ * A keyset holds a caller's keys and their signatures during a build. To sign a
+ * key is to compute its signature. If two signatures are equal, the keyset tells a
+ * collision, which another seed cures, from a duplicate key.
+ */
 #ifndef _UHASH_KEYSET_H
 #define _UHASH_KEYSET_H
 
@@ -12,14 +16,14 @@
 struct uhash_keyset {
 	const struct uhash_params *params;
 	u32 n;
-	/* An array of objects @size apart or, if that is 0, of pointers to them. */
+	/* This is an array of objects of @size bytes or, if @size is 0, of pointers to them. */
 	const void *array;
 	size_t size;
 	bool quick;	/* sign with __uhash_quick_sig() */
 
-	/* Set up by uhash_keyset_alloc(). */
-	u64 *sigs;	/* in the keys' order; a large index does without */
-	u64 *grouped;	/* bucket b has those from starts[b] up to starts[b + 1] */
+	/* uhash_keyset_alloc() sets up the rest. */
+	u64 *sigs;	/* in the keys' order; NULL while a large index is built */
+	u64 *grouped;	/* sorted by bucket: b's run from starts[b] up to starts[b + 1] */
 	u32 *starts;
 	u32 nr_buckets;
 };
@@ -55,7 +59,10 @@ static inline u32 uhash_keyset_load(const struct uhash_keyset *set, u32 bucket)
 	return set->starts[bucket + 1] - set->starts[bucket];
 }
 
-/* For step @i of a long loop: yields the CPU now and then, and says if the task is killed. */
+/*
+ * A long loop calls this at each step @i. Now and then it yields the CPU, and
+ * returns true if the task has been killed.
+ */
 static inline bool uhash_killed(u32 i)
 {
 	if (likely(i % 1024))
@@ -64,7 +71,7 @@ static inline bool uhash_killed(u32 i)
 	return fatal_signal_pending(current);
 }
 
-/* The same after signing @key, which counts as many steps if it is long. */
+/* This is uhash_killed() for a step that signed @key. It always checks after a long key. */
 static inline bool uhash_killed_at_key(struct uhash_key key, u32 i)
 {
 	return uhash_killed(key.len > 1024 ? 0 : i);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Drawing signature functions, and choosing their width. */
+/* Draws signature functions, and works out how wide a signature must be. */
 #include <linux/export.h>
 #include <linux/math64.h>
 #include <linux/numa.h>
@@ -8,7 +8,7 @@
 #include "keyset.h"
 #include "random.h"
 
-/* Each succeeds with probability 1/2 or more. */
+/* Each draw succeeds with probability 1/2 or more. */
 #define MAX_DRAWS	64
 
 /**
@@ -122,7 +122,7 @@ EXPORT_SYMBOL_GPL(uhash_sig128_draw_checked);
  */
 u32 uhash_sig_bits(u32 n, u32 max_len)
 {
-	/* 2.7 n^3 <= 2^64 */
+	/* Up to this n, 2.7 n^3 <= 2^64 holds, where 2.7 / 2^64 is the bound for long keys. */
 	const u32 most_long_keys = 1897000;
 	u64 square = (u64)n * n, high = mul_u64_u64_shr(square, n, 32) >> 32, low = square * n;
 
@@ -130,7 +130,7 @@ u32 uhash_sig_bits(u32 n, u32 max_len)
 		return n <= most_long_keys ? 64 : 128;
 	if (n < 2)
 		return 1;
-	/* The bits of n^3 - 1. */
+	/* The answer is the number of bits in n^3 - 1. */
 	high -= !low--;
 	return high ? 64 + fls64(high) : fls64(low);
 }

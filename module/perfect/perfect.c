@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The life of a perfect table or index: create, build and swap, destroy. */
+/* Creates and destroys a static table, a map or an index, and swaps each new build in. */
 #include <linux/err.h>
 #include <linux/export.h>
 #include <linux/uhash/dict.h>

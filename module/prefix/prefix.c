@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The life of a prefix table: create, build and swap, look up, destroy. */
+/* Creates and destroys a prefix table, swaps each new build in, and exports its lookups. */
 #include <linux/err.h>
 #include <linux/export.h>
 #include <linux/kernel.h>
@@ -87,7 +87,7 @@ EXPORT_SYMBOL_GPL(uhash_prefix_destroy);
  *	address and length builds faster.
  * @n: Their number, which may be 0.
  * @dup: If not NULL, receives the positions of two equal prefixes on -EEXIST. On
- *	-EINVAL both are that of the first bad prefix.
+ *	-EINVAL, both positions are set to that of the first bad prefix.
  *
  * Builds a new table in time linear in @n, swaps it in, and waits a grace period.
  * Lookups go on meanwhile, and each sees one whole table. After an error the old

@@ -41,7 +41,10 @@ struct uhash_sample *uhash_sampler_export(struct uhash_sampler *sampler)
 }
 EXPORT_SYMBOL_GPL(uhash_sampler_export);
 
-/* Samples combine at the lower of their thresholds. */
+/*
+ * Checks that @sample can be combined with the sampler, and gives the sampler the
+ * lower of their two thresholds. Returns 0 or an error of uhash_sampler_import().
+ */
 static int meet(struct uhash_sampler_state *st, const struct uhash_sample *sample)
 {
 	if (sample->key_len != st->params.key_len || sample->level > UHASH_SAMPLER_MAX_LEVEL)
@@ -105,7 +108,7 @@ int uhash_sampler_merge(struct uhash_sampler *sampler, struct uhash_sampler *oth
 
 	if (IS_ERR(sample))
 		return PTR_ERR(sample);
-	/* Under the lock, room on demand could only come from atomic allocations. */
+	/* The import holds the lock and cannot wait for memory, so allocate the room first. */
 	err = sample->count ? uhash_sampler_grow(sampler->state) : 0;
 	if (!err)
 		err = uhash_sampler_import(sampler, sample);

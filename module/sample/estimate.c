@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From a sample to the size of a set. */
+/* Estimates the size of a set from a sample, and reports a sampler's statistics. */
 #include <linux/export.h>
 #include <linux/math.h>
 
@@ -11,9 +11,10 @@
 #define REPORT_ONE_IN	20
 
 /*
- * The count X has mean mu and, by pairwise independence, a variance below mu. So
- * by Chebyshev (X - mu)^2 < N mu except one time in N. Solved for mu, that is
- * between (2X + N -+ sqrt(N (4X + N))) / 2.
+ * The number X of sampled keys has a mean mu and, by pairwise independence, a
+ * variance below mu. So by Chebyshev's inequality, (X - mu)^2 < N mu except one
+ * time in N, where N is @one_in. Solved for mu, that gives the bounds (2X + N -+
+ * sqrt(N (4X + N))) / 2.
  */
 static struct uhash_estimate estimate_from(u32 sampled, u32 level, u32 one_in)
 {
@@ -66,7 +67,10 @@ int uhash_sampler_estimate(struct uhash_sampler *sampler,
 }
 EXPORT_SYMBOL_GPL(uhash_sampler_estimate);
 
-/* Half the keys should survive each further level. */
+/*
+ * The histogram counts the keys by how many further levels each would survive.
+ * Each level is expected to drop half of them.
+ */
 void uhash_sampler_report(struct uhash_entry *entry, struct uhash_report *report)
 {
 	struct uhash_sampler_state *st = uhash_sampler_state_of(entry);

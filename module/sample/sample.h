@@ -15,11 +15,11 @@
 struct uhash_sampler_state {
 	struct uhash_entry entry;
 	struct uhash_sampler *sampler;
-	struct uhash_params params;	/* those of @keys */
+	struct uhash_params params;	/* the parameters of @keys */
 	struct work_struct grow_work;
 
-	spinlock_t lock;	/* guards the rest, and changes of the sampler's own members */
-	struct uhash_flat keys;	/* with UHASH_F_ON_DEMAND, bare until the first one */
+	spinlock_t lock;	/* guards the members below, and writes to *@sampler */
+	struct uhash_flat keys;	/* with UHASH_F_ON_DEMAND, it has no slots at first */
 	u32 level;
 	u64 seed_id;
 };
@@ -31,7 +31,7 @@ static inline struct uhash_sampler_state *uhash_sampler_state_of(struct uhash_en
 
 /* sampler.c */
 int uhash_sampler_grow(struct uhash_sampler_state *st);
-/* These need the lock. */
+/* The caller of these three holds st->lock. */
 u32 uhash_sampler_level_of(const struct uhash_sampler_state *st, const void *key);
 void uhash_sampler_raise(struct uhash_sampler_state *st, u32 level);
 void uhash_sampler_put(struct uhash_sampler_state *st, const void *key);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A sampler's start and end, its seed, and the keeping of keys. */
+/* Creates and destroys a sampler, sets its seed, and stores the keys that it keeps. */
 #include <linux/export.h>
 #include <linux/limits.h>
 #include <linux/lockdep.h>
@@ -10,10 +10,14 @@
 #include "../main.h"
 #include "sample.h"
 
-/* Beyond so many keys, room on demand would take more than one atomic allocation. */
+/*
+ * A sampler with UHASH_F_ON_DEMAND grows atomically while it is small. At this
+ * many keys a worker allocates all its room, since further growth would soon take
+ * more than one segment.
+ */
 #define FEW_KEYS	128
 
-/* The highest level at which @key is kept. */
+/* Returns the highest level at which @key is kept. */
 u32 uhash_sampler_level_of(const struct uhash_sampler_state *st, const void *key)
 {
 	lockdep_assert_held(&st->lock);
@@ -26,7 +30,7 @@ static void set_level(struct uhash_sampler_state *st, u32 level)
 	WRITE_ONCE(st->sampler->max_hash, (u64)U32_MAX >> level);
 }
 
-/* Lowers the threshold to that of @level, if it is above, and drops the keys in between. */
+/* Raises the level to @level, if it is lower, and drops the keys that are then no longer kept. */
 void uhash_sampler_raise(struct uhash_sampler_state *st, u32 level)
 {
 	u32 position = 0;
@@ -45,7 +49,7 @@ static bool has_all_its_room(const struct uhash_sampler_state *st)
 	return st->keys.capacity == st->keys.max_entries;
 }
 
-/* Makes all the room at once, from where memory can be reclaimed. */
+/* Allocates the room for the whole sample, and may sleep to do so. Returns 0 or an errno. */
 int uhash_sampler_grow(struct uhash_sampler_state *st)
 {
 	u32 slots = uhash_flat_slots_for(st->entry.opts.max_entries);
@@ -90,7 +94,11 @@ static bool store(struct uhash_sampler_state *st, const void *key)
 	return !err || err == -EEXIST;
 }
 
-/* Without room, whether at the cap or for lack of memory, a thinner sample is still a fair one. */
+/*
+ * Stores @key if the present level keeps it. If there is no room, because of the
+ * cap or a lack of memory, the level is raised until the key fits or is no longer
+ * kept. The thinner sample is still a fair one.
+ */
 void uhash_sampler_put(struct uhash_sampler_state *st, const void *key)
 {
 	u32 level = uhash_sampler_level_of(st, key);
@@ -111,8 +119,9 @@ void __uhash_sampler_keep(struct uhash_sampler *sampler, const void *key)
 EXPORT_SYMBOL_GPL(__uhash_sampler_keep);
 
 /*
- * Word @i of the stream that a seed stands for. Hosts compare samples, so this
- * and the order in expand() can never change.
+ * Returns word @i of the pseudorandom stream that @seed stands for. Hosts compare
+ * their samples, so neither this function nor the order in expand() may ever
+ * change.
  */
 static u64 seed_word(const struct uhash_sampler_seed *seed, u64 i)
 {
@@ -123,7 +132,11 @@ static u64 seed_word(const struct uhash_sampler_seed *seed, u64 i)
 	return siphash(&i, sizeof(i), &key);
 }
 
-/* Keys are one block at most, so they need no more of the function than this. */
+/*
+ * Derives the hash function from @seed, and returns the seed's id. A key is at
+ * most one block long, so the parts of the function that serve longer keys stay
+ * zero.
+ */
 static u64 expand(const struct uhash_sampler_seed *seed, struct uhash_seed *function)
 {
 	u32 i;
@@ -182,7 +195,7 @@ EXPORT_SYMBOL_GPL(uhash_sampler_clear);
  * @sampler: The sampler.
  *
  * Context: Any context.
- * Return: Their number; for that of the keys seen, use uhash_sampler_estimate().
+ * Return: Their number. uhash_sampler_estimate() tells how many keys were seen.
  */
 u32 uhash_sampler_count(const struct uhash_sampler *sampler)
 {

@@ -71,7 +71,7 @@ static __always_inline u32 __uhash_dynperf_index(const struct __uhash_dynperf_ta
 	return __uhash_reduce64(sig, table->nr_buckets);
 }
 
-/* Multiply-shift, which is 2-universal. */
+/* Returns the slot of @sig in its bucket, by multiply-shift, which is 2-universal. */
 static __always_inline u32 __uhash_dynperf_slot(const struct __uhash_dynperf_bucket *bucket,
 						u64 sig)
 {
@@ -128,7 +128,7 @@ uhash_dynperf_lookup_batch(const struct uhash_dynperf *dynperf, const struct uha
 	u32 from, step, index, i, found = 0;
 	u64 sigs[__UHASH_BATCH] __uhash_scratch;
 
-	/* Loads that no branch depends on overlap by themselves. */
+	/* No branch depends on these loads, so the CPU overlaps their misses without prefetches. */
 	for (from = 0; from < n; from += step, objs += step) {
 		step = min_t(u32, n - from, __UHASH_BATCH);
 		for (i = 0; i < step; i++) {

@@ -272,7 +272,7 @@ static inline u64 uhash_poly(const struct uhash_poly_seed *f, const void *key, u
 	u64 digit, value = len;
 	const u8 *p = key;
 
-	/* Constant shifts and whole-word loads for the prime that matters. */
+	/* The usual prime gets a faster loop, with constant shifts and whole-word loads. */
 	if (f->exponent == 61)
 		for (; len >= 8; len -= 7, p += 7)
 			value = __uhash_mersenne_step(value, f->point,

@@ -21,24 +21,34 @@
 #define UHASH_FLAT_MAX_ENTRIES		(1U << 26)
 #define UHASH_FLAT_MAX_ENTRY_SIZE	256
 
-/* A byte for each slot: one of these, or the last with seven bits of the reduced key added. */
+/*
+ * Each slot has a byte, its tag, which is one of these values. The tag of a slot
+ * in use also has seven bits of the reduced key, so that most other keys are
+ * rejected without reading the entry.
+ */
 enum {
 	__UHASH_FLAT_EMPTY,
 	__UHASH_FLAT_TOMBSTONE,
-	__UHASH_FLAT_PAD,	/* after the last slot, in a word of eight tags */
+	__UHASH_FLAT_PAD,	/* follows the last tag, so that eight can be read at once */
 	__UHASH_FLAT_MOVING,	/* only while tombstones are being cleared */
 	__UHASH_FLAT_USED = 0x80,
 };
 
 #define __UHASH_FLAT_ONES	0x0101010101010101ULL
 #define __UHASH_FLAT_BINS	33
-/* The bytes in a segment of slots: with 4 KiB pages, the largest order that is not costly. */
+/*
+ * The slots are allocated in segments of this many bytes. With 4 KiB pages, that
+ * is the largest size that the page allocator does not treat as costly.
+ */
 #define __UHASH_FLAT_SEGMENT	32768U
 
-/* In one block, so that a lookup reaches all of it from one register. */
+/*
+ * The hash function and the segments' addresses. They are in one allocation, so
+ * that a lookup reaches all of them from one register.
+ */
 struct __uhash_flat_map {
 	u32 tabulation[4][256];
-	/* For each top byte of a reduced key, its tag eight times. */
+	/* For each top byte of a reduced key, this is the key's tag in all eight bytes. */
 	u64 tag_words[256];
 	void *segments[];
 };
@@ -55,13 +65,13 @@ struct uhash_flat {
 	u32 count;
 	u32 tombstones;
 	u32 room;	/* the most that count and tombstones may sum to */
-	u32 capacity;	/* and the most that count may be */
+	u32 capacity;	/* the most that count may be */
 	u32 max_entries;
 	u64 multiplier;	/* odd */
 	struct uhash_seed seed;
 	struct uhash_flat_state *state;
 
-	/* For debugfs, which cannot take the owner's lock. */
+	/* The rest is for debugfs, which cannot take the owner's lock. */
 	seqcount_t seq;
 	unsigned long probe_sum;
 	u32 probe_bins[__UHASH_FLAT_BINS];
@@ -79,7 +89,7 @@ struct __uhash_probe {
 	u32 slot;
 	u32 step;
 	u32 probes;
-	unsigned long top;	/* byte of the reduced key */
+	unsigned long top;	/* the top byte of the reduced key */
 };
 
 static __always_inline u8 __uhash_flat_tag(u32 top)
@@ -87,7 +97,10 @@ static __always_inline u8 __uhash_flat_tag(u32 top)
 	return top / 2 + __UHASH_FLAT_USED;
 }
 
-/* Two keys agree with probability 2^-31 at most: multiply-shift is enough for one word. */
+/*
+ * Reduces a key to 32 bits. Two keys get the same value with probability 2^-31 at
+ * most. For a key of one word, plain multiply-shift achieves that.
+ */
 static __always_inline u32 __uhash_flat_reduce(const struct uhash_flat *flat, const void *key,
 					       u32 len)
 {
@@ -107,7 +120,7 @@ static __always_inline struct __uhash_probe __uhash_probe_start(const struct uha
 
 	return (struct __uhash_probe){
 		.slot = hash & flat->mask,
-		/* Odd, so that it reaches every slot of a power of two. */
+		/* The step is odd, so that it reaches every slot of a power of two. */
 		.step = params->probing != UHASH_PROBE_DOUBLE ? 1 :
 			__uhash_tabulate(flat->steps, reduced) | 1,
 		.probes = 1,
@@ -136,13 +149,20 @@ static __always_inline void *__uhash_flat_entry(const struct __uhash_flat_map *m
 	return map->segments[slot / each] + slot % each * params->entry_size;
 }
 
-/* The top bit of each zero byte, and perhaps of a 1 above one. The lowest is always right. */
+/*
+ * Returns a word with the top bit set in each byte that is zero in @word. A byte
+ * of 1 just above a zero byte can be reported too, but the lowest bit set is
+ * always right.
+ */
 static __always_inline u64 __uhash_zero_bytes(u64 word)
 {
 	return (word - __UHASH_FLAT_ONES) & ~word & __UHASH_FLAT_ONES << 7;
 }
 
-/* Whether the next eight slots to probe lie in a row, so that their tags can be read at once. */
+/*
+ * Returns whether the next eight slots to probe are adjacent in one segment, so
+ * that their tags can be read at once.
+ */
 static __always_inline bool
 __uhash_flat_in_row(const struct uhash_params *params, const struct __uhash_probe *at)
 {
@@ -151,14 +171,18 @@ __uhash_flat_in_row(const struct uhash_params *params, const struct __uhash_prob
 	return params->probing == UHASH_PROBE_LINEAR && likely(at->slot % each <= each - 8);
 }
 
-/* Moves @at on to the first of those slots that is in @match. */
+/* Moves @at on to the first of the next eight slots whose byte is set in @match. */
 static __always_inline void __uhash_probe_seek(struct __uhash_probe *at, u64 match)
 {
 	at->slot += __uhash_byte_offset(match, 1);
 	at->probes += __uhash_byte_offset(match, 1);
 }
 
-/* As __uhash_zero_bytes() for the tags in @word that equal @at's, given their top bit. */
+/*
+ * Returns a word with the top bit set for each tag in @word that equals the tag of
+ * @at's key. As in __uhash_zero_bytes(), only the lowest bit set is sure to be
+ * right.
+ */
 static __always_inline u64
 __uhash_flat_match(const struct uhash_flat *flat, u64 word, const struct __uhash_probe *at)
 {
@@ -166,7 +190,10 @@ __uhash_flat_match(const struct uhash_flat *flat, u64 word, const struct __uhash
 	       __UHASH_FLAT_ONES << 7;
 }
 
-/* Crosses a long cluster eight slots at a time, while no tag matches; false at its end. */
+/*
+ * Moves @at across a run of occupied slots, eight at a time, while no tag matches.
+ * Returns false if it reaches an empty slot, which means that the key is absent.
+ */
 static __always_inline bool __uhash_flat_skip(const struct uhash_flat *flat,
 					      const struct uhash_params *params,
 					      struct __uhash_probe *at)
@@ -184,7 +211,10 @@ static __always_inline bool __uhash_flat_skip(const struct uhash_flat *flat,
 	return true;
 }
 
-/* If the key is there, moves @at on to its entry. Some slot is always empty, so this ends. */
+/*
+ * Returns the key's entry and moves @at on to it, or returns NULL. Some slot is
+ * always empty, so the search ends.
+ */
 static __always_inline void *
 __uhash_flat_find(const struct uhash_flat *flat, const struct uhash_params *params, const void *key,
 		  struct __uhash_probe *at)
@@ -193,11 +223,11 @@ __uhash_flat_find(const struct uhash_flat *flat, const struct uhash_params *para
 	struct __uhash_probe p;
 	void *entry;
 
-	/* This settles most keys, with no branch to mispredict. */
+	/* The first eight tags decide most lookups, with no loop to mispredict. */
 	if (__uhash_flat_in_row(params, at)) {
 		u64 match, word = get_unaligned_le64(flat->tags + at->slot);
 
-		/* The entry's cache miss need not wait for that of the tags. */
+		/* The prefetch lets the entry's cache miss overlap that of the tags. */
 		entry = __uhash_flat_entry(flat->map, params, at->slot);
 		__builtin_prefetch(entry);
 		__builtin_prefetch(entry + 64);
@@ -211,7 +241,10 @@ __uhash_flat_find(const struct uhash_flat *flat, const struct uhash_params *para
 		} else if (likely(__uhash_zero_bytes(word))) {
 			return NULL;
 		}
-		/* Rereading the table's fields below saves the code above some registers. */
+		/*
+		 * The barrier makes the code below read the table's fields again,
+		 * so that the code above need not keep them in registers.
+		 */
 		barrier();
 	}
 	p = *at;
@@ -248,7 +281,10 @@ __uhash_flat_find_free(const struct uhash_flat *flat, const struct uhash_params 
 		__uhash_probe_next(at, params->probing, flat->mask);
 }
 
-/* Gives slot @at its tag, or with a @change of -1 a tombstone, and counts its probes. */
+/*
+ * Marks the slot at @at as used if @change is 1, or as a tombstone if it is -1,
+ * and updates the probe statistics.
+ */
 static __always_inline void
 __uhash_flat_mark(struct uhash_flat *flat, const struct __uhash_probe *at, int change)
 {
@@ -260,7 +296,10 @@ __uhash_flat_mark(struct uhash_flat *flat, const struct __uhash_probe *at, int c
 	WRITE_ONCE(*bin, *bin + change);
 }
 
-/* Adds @key, which is absent, with the contents of @from, or else zeroes. */
+/*
+ * Adds an entry for @key, which must be absent. The entry is a copy of @from, or
+ * zero apart from the key if @from is NULL. Returns the entry or an ERR_PTR().
+ */
 static __always_inline void *
 __uhash_flat_add(struct uhash_flat *flat, const struct uhash_params *params, const void *key,
 		 const void *from, struct __uhash_probe at, gfp_t gfp)

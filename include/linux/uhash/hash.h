@@ -33,7 +33,11 @@ struct uhash_seed {
 int __must_check uhash_seed_draw(struct uhash_seed *seed);
 u32 __pure __uhash_raw_any(const struct uhash_seed *seed, const void *key, u32 len);
 
-/* The last 1 to 7 bytes as one word; injective among keys of one length. */
+/*
+ * Returns a key's last 1 to 7 bytes as one word. The loads may overlap earlier
+ * bytes, but two keys of the same length that differ in their tails get different
+ * words.
+ */
 static __always_inline u64 __uhash_tail(const u8 *p, u32 len)
 {
 	if (len % 8 == 4)
@@ -58,7 +62,7 @@ static __always_inline u64 __uhash_word(const u64 *a, const u8 *p, u32 len, u32 
 			    get_unaligned_le32(p + 8 * i + 4));
 }
 
-/* Written out because -O2 does not unroll a loop, even of constant length. */
+/* The sum is written out because -O2 does not unroll a loop, even one of constant length. */
 static __always_inline u64 __uhash_block(const u64 *a, const u8 *p, u32 len)
 {
 	u64 sum = __uhash_word(a, p, len, 0) + __uhash_word(a, p, len, 1) +
@@ -75,8 +79,9 @@ static __always_inline u64 __uhash_block(const u64 *a, const u8 *p, u32 len)
 }
 
 /*
- * Keys of different lengths get independent addends, or ones that differ by a
- * multiple of @len_mul. A constant length of whole words then costs nothing.
+ * Adds a term for the key's length to @sum, and returns the top 32 bits. Two
+ * lengths get terms that are independent, or that differ by a multiple of
+ * seed->len_mul. So a constant length of whole words needs no multiplication.
  */
 static __always_inline u32 __uhash_finish(const struct uhash_seed *seed, u64 sum, u32 len)
 {
@@ -85,7 +90,7 @@ static __always_inline u32 __uhash_finish(const struct uhash_seed *seed, u64 sum
 	return (sum + seed->add[len / 8] + seed->len_mul * (len % 8)) >> 32;
 }
 
-/* uhash() before its bijection, for callers that mix the result themselves. */
+/* This is uhash() without its final bijection, for callers that mix the result themselves. */
 static __always_inline u32 __uhash_raw(const struct uhash_seed *seed, const void *key, u32 len)
 {
 	if (__builtin_constant_p(len) && len <= __UHASH_BLOCK)

@@ -232,7 +232,7 @@ __uhash_map_entry(const struct __uhash_perfect_table *table, const struct uhash_
 	return table->entries + slot * params->entry_size;
 }
 
-/* The lookup of a static table, whose slots point to objects, or with @is_map of a map. */
+/* Looks a key up in a static table, whose slots point to objects, or with @is_map in a map. */
 static __always_inline void *
 __uhash_perfect_find(const struct uhash_perfect *perfect, const struct uhash_params *params,
 		     struct uhash_key key, bool is_map)

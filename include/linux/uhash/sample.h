@@ -13,7 +13,7 @@
 #include <linux/uhash/hash.h>
 #include <linux/uhash/private/typed.h>
 
-/* The most keys that a sampler keeps, at most and by default, and the longest key. */
+/* The largest and the default number of keys that a sampler keeps, and the longest key. */
 #define UHASH_SAMPLER_MAX_ENTRIES	(1U << 16)
 #define UHASH_SAMPLER_DEFAULT_ENTRIES	3000
 #define UHASH_SAMPLER_MAX_KEY_LEN	64
@@ -44,7 +44,7 @@ struct uhash_sampler {
  * @count: The number of keys.
  * @keys: The keys, one after the other.
  * @levels: For each key, the highest level at which it is kept. This lets a
- *	program without the seed combine samples. Functions here only write it.
+ *	program without the seed combine samples. The library never reads it.
  */
 struct uhash_sample {
 	u64 seed_id;
@@ -58,9 +58,9 @@ struct uhash_sample {
 /**
  * struct uhash_estimate - The estimated size of a set.
  * @size: The estimate, which has no bias at a fixed level.
- * @low: The least that the size is, at the confidence asked for.
- * @high: The most.
- * @sampled: The number of keys that this rests on.
+ * @low: A lower bound on the size, at the confidence asked for.
+ * @high: An upper bound, at the same confidence.
+ * @sampled: The number of sampled keys that the estimate is based on.
  */
 struct uhash_estimate {
 	u64 size;
@@ -103,7 +103,11 @@ void __uhash_sampler_keep(struct uhash_sampler *sampler, const void *key);
 static __always_inline void
 uhash_sampler_add(struct uhash_sampler *sampler, const struct uhash_params *params, const void *key)
 {
-	/* Racing with a new seed can only drop a key that the change would have wiped. */
+	/*
+	 * This can race with a change of seed. At worst the key is then dropped,
+	 * as it would have been if it had come just before the change emptied the
+	 * sample.
+	 */
 	u32 hash = data_race(uhash(&sampler->seed, key, params->key_len));
 
 	if (unlikely(hash <= READ_ONCE(sampler->max_hash)))

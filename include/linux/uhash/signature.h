@@ -69,7 +69,7 @@ static __always_inline u64 uhash_sig64(const struct uhash_sig64_seed *seed, cons
 	u32 high = __uhash_raw(&seed->half[0], key, len);
 	u32 low = __uhash_raw(&seed->half[1], key, len);
 
-	/* A bijection, for the same reason as __uhash_mix(). */
+	/* This is a bijection, which evens out consecutive keys as __uhash_mix() does. */
 	return ((u64)high << 32 | (high ^ low)) * 0x9e3779b97f4a7c15ULL;
 }
 

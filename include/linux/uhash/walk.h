@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A walk over a static or dynamic perfect table, with the dictionary's verbs. */
+/* A walk over a static or dynamic perfect table. Its calls are named like the dictionary's. */
 #ifndef _LINUX_UHASH_WALK_H
 #define _LINUX_UHASH_WALK_H
 

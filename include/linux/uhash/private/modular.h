@@ -35,7 +35,7 @@ static __always_inline size_t __uhash_reduce64(u64 hash, size_t range)
 	return high;
 }
 
-/* (@a * @x + @b) mod p, for p = 2^@exponent - 1 < 2^62 and all three below p. */
+/* Returns (@a * @x + @b) mod p, where p = 2^@exponent - 1 < 2^62 and all three are below p. */
 static __always_inline u64 __uhash_mersenne_step(u64 a, u64 x, u64 b, u32 exponent)
 {
 	u64 p = (1ULL << exponent) - 1;
