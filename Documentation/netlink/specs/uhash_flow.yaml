@@ -43,11 +43,11 @@ attribute-sets:
       -
         name: timeout
         type: u64
-        doc: In seconds.
+        doc: The seconds after which an idle flow expires.
       -
         name: prefixes
         type: u64
-        doc: Entries of the list.
+        doc: The number of entries in the list.
       -
         name: packets
         type: u64
@@ -67,11 +67,15 @@ attribute-sets:
       -
         name: flows-expired
         type: u64
-        doc: Also the sequence number of the latest flow-end, which may be on its way.
+        doc: |
+          The flows that have ended. This is also the sequence number of the latest
+          flow-end message, which may not have been sent yet.
       -
         name: no-memory-packets
         type: u64
-        doc: The untracked packets that lacked memory. The others met max-flows.
+        doc: |
+          The packets that went untracked for lack of memory. The other untracked
+          packets found the table at max-flows.
       -
         name: events-missed
         type: u64
@@ -123,11 +127,11 @@ attribute-sets:
       -
         name: start
         type: u64
-        doc: Of the first packet, in milliseconds since 1970 by the present clock.
+        doc: The time of the first packet, in milliseconds since 1970 by the present clock.
       -
         name: end
         type: u64
-        doc: The same, of the latest packet.
+        doc: The time of the latest packet, in the same form as start.
       -
         name: idle
         type: u32
@@ -166,15 +170,17 @@ attribute-sets:
       -
         name: length
         type: u8
-        doc: Of the prefix, beyond which no bit may be set. By default the address's.
+        doc: |
+          The prefix length, which by default is that of the whole address. No bit of
+          the address may be set beyond it.
         checks:
           max: 128
       -
         name: timeout
         type: u32
         doc: |
-          Of a ban or an exception, the seconds from now after which it ends. Without
-          this it stays.
+          The seconds from now after which a ban or an exception ends. Without this
+          attribute it is permanent.
         checks:
           min: 1
       -
@@ -184,7 +190,7 @@ attribute-sets:
       -
         name: exclusive
         type: flag
-        doc: Leave a ban or an exception that exists alone, and fail with EEXIST.
+        doc: If the ban or exception exists already, fail with EEXIST and do not change it.
   -
     name: prefix
     subset-of: entry
@@ -213,7 +219,9 @@ attribute-sets:
         name: name
         type: string
         multi-attr: true
-        doc: An interface's name, or the start of some and then "*". At most 256.
+        doc: |
+          An interface's name. If it ends in "*", it matches every name with that
+          beginning. A message has at most 256 names.
         checks:
           max-len: 15
   -
@@ -270,8 +278,9 @@ operations:
     -
       name: flow-get
       doc: |
-        List the flows, each that is there throughout exactly once. A reseed waits two
-        seconds for the dump, which then ends with ESTALE.
+        List the flows. A flow that exists throughout the dump is listed exactly once.
+        If the table needs a new seed, it waits two seconds for the dump, which then
+        ends with ESTALE.
       attribute-set: flow
       flags: [uns-admin-perm]
       dump:
@@ -312,9 +321,9 @@ operations:
     -
       name: list-begin
       doc: |
-        Start a new list of so many entries, which belongs to this socket. It is
-        discarded if the socket closes or begins another. After an error, begin again.
-        It must be the last message of its datagram.
+        Start a new list with the given number of entries. It belongs to this socket, and
+        is discarded if the socket closes or begins another. After an error, begin again.
+        This request must be the last message of its datagram.
       attribute-set: list
       flags: [uns-admin-perm]
       do:
@@ -334,8 +343,8 @@ operations:
       name: list-commit
       doc: |
         Put the new list in force, all at once, if it has exactly the entries announced
-        and no two are equal. After an error the old one stays. It must be the last message
-        of its datagram.
+        and no two are equal. After an error the old list stays. This request must be the
+        last message of its datagram.
       attribute-set: list
       flags: [uns-admin-perm]
       do: {}
@@ -372,7 +381,7 @@ operations:
             - length
     -
       name: ban-get
-      doc: List the bans. One may come twice, if their table is reseeded meanwhile.
+      doc: List the bans. A ban may be listed twice if their table is reseeded meanwhile.
       attribute-set: entry
       flags: [uns-admin-perm]
       dump: &rule-get
@@ -413,7 +422,7 @@ operations:
       do: {}
     -
       name: interfaces-set
-      doc: Block only what comes in through these interfaces, or with none through any.
+      doc: Block only what comes in through these interfaces. With no names, block on all.
       attribute-set: interfaces
       flags: [uns-admin-perm]
       do:
@@ -422,7 +431,7 @@ operations:
             - name
     -
       name: interfaces-get
-      doc: Get those names.
+      doc: Get the names that interfaces-set has set.
       attribute-set: interfaces
       flags: [uns-admin-perm]
       do:
@@ -444,8 +453,8 @@ operations:
     -
       name: sample-get
       doc: |
-        Get the sample of one instant: a message with its seed-id, level and count, and
-        then one with each flow and that flow's level.
+        Get the sample as it was at one instant. The first message has its seed-id, level
+        and count. Each further message has one flow and that flow's level.
       attribute-set: sample
       flags: [uns-admin-perm]
       dump:
@@ -459,7 +468,7 @@ operations:
             - flow
     -
       name: sample-reset
-      doc: Empty the sample, and give it a seed if there is one.
+      doc: Empty the sample, and give it a new seed if the request has one.
       attribute-set: sample
       flags: [uns-admin-perm]
       do:
