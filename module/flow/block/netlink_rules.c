@@ -168,7 +168,9 @@ static int put_finding(struct sk_buff *skb, void *arg)
 
 	if (nla_put_u32(skb, UHASH_FLOW_A_ENTRY_VERDICT, finding->verdict))
 		return -EMSGSIZE;
-	return finding->verdict == UHASH_FLOW_VERDICT_PASS ? 0 : block_put_cidr(skb, &finding->entry);
+	if (finding->verdict == UHASH_FLOW_VERDICT_PASS)
+		return 0;
+	return block_put_cidr(skb, &finding->entry);
 }
 
 int uhash_flow_nl_address_test_doit(struct sk_buff *skb, struct genl_info *info)

@@ -127,8 +127,8 @@ void flow_announce(struct flow_table *table, struct flow *const *flows, u32 coun
 			return;
 		}
 		n = put_ends(skb, flows + done, count - done, sequence + done);
-		if (genlmsg_multicast_netns(&flow_family, table->net, skb, 0, UHASH_FLOW_NLGRP_FLOWS,
-					    GFP_KERNEL) == -ENOBUFS)
+		if (genlmsg_multicast_netns(&flow_family, table->net, skb, 0,
+					    UHASH_FLOW_NLGRP_FLOWS, GFP_KERNEL) == -ENOBUFS)
 			atomic64_add(n, &table->events_missed);
 		cond_resched();
 	}
