@@ -1,38 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The life of a perfect table or index: create, build and swap, destroy. */
+/* Creates and destroys a static table, a map or an index, and swaps each new build in. */
 #include <linux/err.h>
 #include <linux/export.h>
 #include <linux/uhash/dict.h>
 
-#include "slices.h"
+#include "perfect.h"
 
-/* Walks of a dictionary that reseeds may overtake before a build gives up. */
+/* A build from a dictionary gives up after this many walks were spoilt by growth or by a reseed. */
 #define SNAPSHOT_TRIES	8
 
-static const struct uhash_kind perfect_kind = {
-	.name		= "perfect",
-	.flags		= UHASH_F_FKS,
-	.max_entries	= UHASH_PERFECT_MAX_ENTRIES,
-	.report		= uhash_perfect_report,
-	.dump		= uhash_perfect_dump,
+#define KIND(kind_name, dump_keys) {			\
+	.name		= kind_name,			\
+	.flags		= UHASH_F_FKS,			\
+	.max_entries	= UHASH_PERFECT_MAX_ENTRIES,	\
+	.report		= uhash_perfect_report,		\
+	.dump		= dump_keys,			\
+}
+
+static const struct uhash_kind kinds[] = {
+	[UHASH_SLOTS_POINTERS]	= KIND("perfect", uhash_perfect_dump),
+	[UHASH_SLOTS_NUMBERS]	= KIND("index", NULL),
+	[UHASH_SLOTS_ENTRIES]	= KIND("map", uhash_perfect_dump),
 };
 
-static const struct uhash_kind index_kind = {
-	.name		= "index",
-	.flags		= UHASH_F_FKS,
-	.max_entries	= UHASH_PERFECT_MAX_ENTRIES,
-	.report		= uhash_perfect_report,
-};
-
-int uhash_perfect_create(struct uhash_perfect *perfect, const struct uhash_kind *kind,
-			 enum uhash_slots slots, const struct uhash_params *params,
-			 const char *name, const struct uhash_opts *opts)
+int uhash_perfect_create(struct uhash_perfect *perfect, enum uhash_slots slots,
+			 const struct uhash_params *params, const char *name,
+			 const struct uhash_opts *opts)
 {
 	struct uhash_perfect_state *st;
 
 	if (!uhash_params_valid(params) || params->multi)
 		return -EINVAL;
-	st = uhash_entry_create(kind, sizeof(*st), name, opts);
+	st = uhash_entry_create(&kinds[slots], sizeof(*st), name, opts);
 	if (IS_ERR(st))
 		return PTR_ERR(st);
 	st->perfect = perfect;
@@ -58,8 +57,7 @@ int uhash_perfect_create(struct uhash_perfect *perfect, const struct uhash_kind 
 int uhash_perfect_init(struct uhash_perfect *perfect, const struct uhash_params *params,
 		       const char *name, const struct uhash_opts *opts)
 {
-	return uhash_perfect_create(perfect, &perfect_kind, UHASH_SLOTS_POINTERS, params, name,
-				    opts);
+	return uhash_perfect_create(perfect, UHASH_SLOTS_POINTERS, params, name, opts);
 }
 EXPORT_SYMBOL_GPL(uhash_perfect_init);
 
@@ -92,7 +90,8 @@ void uhash_perfect_destroy(struct uhash_perfect *perfect, void (*free_fn)(void *
 			free_fn(obj, arg);
 		cond_resched();
 	}
-	uhash_perfect_table_free(st, table);
+	if (table != &st->empty)
+		uhash_perfect_table_free(table);
 	mutex_destroy(&st->mutex);
 	uhash_entry_free(&st->entry);
 	*perfect = (struct uhash_perfect){};
@@ -104,14 +103,16 @@ static int build(struct uhash_perfect *perfect, const void *array, size_t size, 
 {
 	struct uhash_perfect_state *st = perfect->state;
 	struct uhash_keyset set = { .params = &st->params, .array = array, .size = size, .n = n };
+	enum uhash_layout layout = st->entry.opts.flags & UHASH_F_FKS ? UHASH_LAYOUT_FKS :
+									UHASH_LAYOUT_SMALLEST;
 	struct uhash_perfect_table *old, *table = &st->empty;
 
 	might_sleep();
-	if (n > st->entry.opts.max_entries || uhash_perfect_too_large(st, n))
+	if (n > st->entry.opts.max_entries ||
+	    (st->slots == UHASH_SLOTS_ENTRIES && uhash_map_too_large(&st->params, n)))
 		return -E2BIG;
 	if (n)
-		table = uhash_perfect_construct(st, &set, st->slots == UHASH_SLOTS_NUMBERS &&
-						n >= UHASH_SLICES_MIN_KEYS, dup);
+		table = uhash_perfect_construct(&st->entry.mem, &set, st->slots, layout, dup);
 	if (IS_ERR(table))
 		return PTR_ERR(table);
 
@@ -125,7 +126,7 @@ static int build(struct uhash_perfect *perfect, const void *array, size_t size, 
 
 	if (old != &st->empty) {
 		synchronize_rcu();
-		uhash_perfect_table_free(st, old);
+		uhash_perfect_table_free(old);
 	}
 	return 0;
 }
@@ -177,7 +178,10 @@ int uhash_perfect_build_array(struct uhash_perfect *perfect, const void *array, 
 }
 EXPORT_SYMBOL_GPL(uhash_perfect_build_array);
 
-/* Returns the number of objects, -ESTALE to try again, or another errno. */
+/*
+ * Copies the dictionary's object pointers to @objs. Returns their number, -EINTR,
+ * or -ESTALE if @room was too small or a reseed cut the walk short.
+ */
 static int snapshot(struct uhash_dict *dict, void **objs, u32 room)
 {
 	struct uhash_dict_walk walk;
@@ -271,8 +275,7 @@ int uhash_index_init(struct uhash_index *index, const struct uhash_params *param
 {
 	if (params->key_offset)
 		return -EINVAL;
-	return uhash_perfect_create(&index->base, &index_kind, UHASH_SLOTS_NUMBERS, params, name,
-				    opts);
+	return uhash_perfect_create(&index->base, UHASH_SLOTS_NUMBERS, params, name, opts);
 }
 EXPORT_SYMBOL_GPL(uhash_index_init);
 

@@ -1,14 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Which sources a namespace drops. An exception overrides everything; otherwise a
- * ban or the list blocks. Loopback traffic, and interfaces that are not named if any
- * are, are left alone.
+ * Blocking: decides which source addresses a namespace drops.
+ *
+ * A source is dropped if the list or a ban covers it, unless an exception does
+ * too. The list is large and is replaced as a whole. Bans and exceptions,
+ * together called rules, are added one at a time and can expire. Loopback traffic
+ * always passes. If any interfaces are named, traffic from all the others passes
+ * too.
  */
 #ifndef _UHASH_FLOW_BLOCK_H
 #define _UHASH_FLOW_BLOCK_H
 
 #include <linux/if.h>
 #include <linux/in6.h>
+#include <linux/list.h>
 #include <linux/mutex.h>
 #include <linux/uhash/dict.h>
 #include <linux/uhash/prefix.h>
@@ -20,6 +25,7 @@
 #define BLOCK_MAX_INTERFACES	256
 #define PREFIX_LENGTHS		129
 
+struct dentry;
 struct net_device;
 struct sk_buff;
 
@@ -27,15 +33,23 @@ struct block_entry {
 	struct uhash_cidr cidr;
 };
 
-/* The value is the prefix's length, from which an address gives the rest. */
+/* A lookup returns the matching prefix's length. With the address, that gives the whole prefix. */
 DEFINE_UHASH_PREFIX(block_table, struct block_entry, cidr, cidr.length);
 
 struct blocklist {
 	struct block_table table;
-	struct mutex mutex;	/* guards the rest, and builds */
-	struct block_entry *entries;	/* only to be listed */
+	struct mutex mutex;	/* serialises builds, and guards the members below */
+	struct block_entry *entries;	/* kept because a prefix table cannot be walked */
 	u32 count;
+	/* This changes with each new list, so that a reader notices the replacement. */
 	u64 generation;
+};
+
+/* A new list while it is being collected. It starts as zeroes, and its owner serialises calls. */
+struct blocklist_load {
+	struct block_entry *entries;
+	u32 count;
+	u32 room;
 };
 
 /* A single ban or exception. */
@@ -53,7 +67,7 @@ struct rule_table;
 
 struct rules {
 	struct rule_table __rcu *active;	/* @table, or NULL while that is empty */
-	struct mutex mutex;	/* guards the rest, and all updates */
+	struct mutex mutex;	/* serialises updates, and guards @table */
 	struct rule_table *table;	/* NULL until first used */
 };
 
@@ -66,13 +80,23 @@ struct interfaces {
 struct block {
 	struct blocklist list;
 	struct rules rules[RULE_KINDS];
-	struct interfaces __rcu *interfaces;	/* NULL for all */
+	struct interfaces __rcu *interfaces;	/* NULL to block on all interfaces */
+
+	struct mutex loads_mutex;
+	struct list_head loads;		/* the unfinished lists of netlink sockets */
 };
 
-/* blocklist.c */
+/* list.c */
 int blocklist_init(struct blocklist *list, const char *name);
 void blocklist_destroy(struct blocklist *list);
 int blocklist_replace(struct blocklist *list, struct block_entry *entries, u32 count);
+struct uhash_cidr *blocklist_read(struct blocklist *list, u64 *generation, u64 index);
+
+/* load.c */
+int blocklist_load_reserve(struct blocklist_load *load, u32 room);
+int blocklist_load_add(struct blocklist_load *load, const struct uhash_cidr *cidr);
+int blocklist_load_commit(struct blocklist_load *load, struct blocklist *list);
+void blocklist_load_free(struct blocklist_load *load);
 
 /* rules.c */
 void rules_init(struct rules *rules);
@@ -88,13 +112,22 @@ int rules_match(const struct rules *rules, u8 version, const struct in6_addr *ad
 /* verdict.c */
 int block_init(struct block *block, const char *name);
 void block_destroy(struct block *block);
+void block_stats(struct block *block, u64 values[UHASH_FLOW_A_STATS_MAX + 1]);
 void cidr_set(struct uhash_cidr *cidr, u8 version, const struct in6_addr *addr, u32 length);
 bool cidr_is_valid(const struct uhash_cidr *cidr);
 void block_set_interfaces(struct block *block, struct interfaces *interfaces);
-enum uhash_flow_verdict block_verdict(const struct block *block, u8 version,
-				      const struct in6_addr *addr, u32 *length);
+enum uhash_flow_verdict block_verdict(const struct block *block, const struct uhash_cidr *host,
+				      struct uhash_cidr *entry);
 bool block_spares(const struct block *block, const struct sk_buff *skb,
 		  const struct net_device *in, u8 version, const struct in6_addr *addr);
+
+/* netlink_list.c */
+int block_netlink_init(void);
+void block_netlink_exit(void);
+void block_discard_loads(struct block *block);
+
+/* debugfs.c */
+void block_debugfs_init(struct dentry *dir);
 
 static __always_inline const u8 *blocklist_lookup(const struct blocklist *list, u8 version,
 						  const struct in6_addr *addr)
@@ -103,7 +136,11 @@ static __always_inline const u8 *blocklist_lookup(const struct blocklist *list, 
 			      block_table_lookup6(&list->table, addr);
 }
 
-/* Under the RCU read lock. Only a packet that would be dropped pays for the exceptions. */
+/*
+ * Returns whether to drop a packet from @addr. The caller holds the RCU read
+ * lock. Exceptions and interfaces are checked last, so that only a packet from a
+ * blocked source pays for them.
+ */
 static __always_inline bool block_drops(const struct block *block, const struct sk_buff *skb,
 					const struct net_device *in, u8 version,
 					const struct in6_addr *addr)

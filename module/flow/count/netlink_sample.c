@@ -3,12 +3,12 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
-#include "netlink.h"
+#include "../family.h"
 
-/* The copy is taken at the start, so that it is of one instant. */
+/* A dump copies the sample when it starts, so that all its messages describe one instant. */
 struct listing {
 	struct uhash_sample *sample;
-	u32 sent;	/* messages, of which the first is the heading */
+	u32 sent;	/* messages sent so far; the first is the heading */
 };
 
 static struct listing *listing_of(struct netlink_callback *cb)
@@ -17,15 +17,15 @@ static struct listing *listing_of(struct netlink_callback *cb)
 	return (struct listing *)cb->ctx;
 }
 
-int sample_get_start(struct netlink_callback *cb)
+int uhash_flow_nl_sample_get_start(struct netlink_callback *cb)
 {
-	struct uhash_sample *sample = flow_sampler_export(&dump_net(cb)->sampler);
+	struct uhash_sample *sample = flow_sampler_export(&dump_net(cb)->table.sampler);
 
 	listing_of(cb)->sample = sample;
 	return PTR_ERR_OR_ZERO(sample);
 }
 
-int sample_get_done(struct netlink_callback *cb)
+int uhash_flow_nl_sample_get_done(struct netlink_callback *cb)
 {
 	kvfree(listing_of(cb)->sample);
 	return 0;
@@ -43,13 +43,13 @@ static int put_sampled(struct sk_buff *skb, const struct uhash_sample *sample, u
 {
 	struct nlattr *nest = nla_nest_start(skb, UHASH_FLOW_A_SAMPLE_FLOW);
 
-	if (!nest || put_key(skb, (const struct flow_key *)sample->keys + i))
+	if (!nest || flow_put_key(skb, (const struct flow_key *)sample->keys + i))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return nla_put_u32(skb, UHASH_FLOW_A_SAMPLE_LEVEL, sample->levels[i]);
 }
 
-int sample_get(struct sk_buff *skb, struct netlink_callback *cb)
+int uhash_flow_nl_sample_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct listing *l = listing_of(cb);
 
@@ -64,10 +64,10 @@ int sample_get(struct sk_buff *skb, struct netlink_callback *cb)
 	return 0;
 }
 
-int sample_reset(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_sample_reset_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	const struct nlattr *seed = info->attrs[UHASH_FLOW_A_SAMPLE_SEED];
 
-	flow_table_restart_sample(request_net(info), seed ? nla_data(seed) : NULL);
+	flow_table_restart_sample(&request_net(info)->table, seed ? nla_data(seed) : NULL);
 	return 0;
 }

@@ -1,25 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The blocklist's files. They speak one strict form of prefix; reading lists as
- * people publish them is uhashctl's job.
+ * The blocklist's debugfs files. They accept one strict form of prefix. Reading
+ * lists in the forms that people publish is uhashctl's job.
  */
 #include <linux/inet.h>
 #include <linux/kstrtox.h>
 #include <linux/module.h>
 #include <linux/nsproxy.h>
-#include <linux/overflow.h>
 #include <linux/sched.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
-#include <linux/uhash/memory.h>
 #include <net/net_namespace.h>
 
-#include "files.h"
+#include "../debugfs.h"
 
 #define LINE_SIZE	64
 
-/* "ADDRESS" or "ADDRESS/LENGTH", with no bits set beyond the length. */
+/* Parses "ADDRESS" or "ADDRESS/LENGTH", which must have no bits set beyond the length. */
 static int parse_prefix(const char *text, struct uhash_cidr *cidr)
 {
 	const char *end;
@@ -33,60 +31,34 @@ static int parse_prefix(const char *text, struct uhash_cidr *cidr)
 	return cidr_is_valid(cidr) ? 0 : -EINVAL;
 }
 
-/* A list on its way in. Closing the file before "commit" discards it. */
+/* An open blocklist_load file. Closing it before the line "commit" discards the new list. */
 struct load {
 	struct net *net;
 	struct mutex mutex;	/* threads can share the file */
-	struct block_entry *prefixes;
-	u32 count;
-	u32 room;
+	struct blocklist_load list;
 	char line[LINE_SIZE];
 	u32 line_len;
-	/* Once set, every write fails: a list with a hole must not be committed. */
+	/*
+	 * Once this is set every write fails, so that a list with a line missing
+	 * is never committed.
+	 */
 	int err;
 	char chunk[1024];
 };
 
-static int set_room(struct load *load, u32 room)
-{
-	struct block_entry *moved = uhash_kvmalloc_array(room, sizeof(*moved));
-
-	if (!moved)
-		return -ENOMEM;
-	if (load->count)
-		memcpy(moved, load->prefixes, array_size(load->count, sizeof(*moved)));
-	kvfree(load->prefixes);
-	load->prefixes = moved;
-	load->room = room;
-	return 0;
-}
-
-static int commit(struct load *load)
-{
-	int err;
-
-	/* The array stays for as long as the list, so give back its slack if possible. */
-	if (load->count < load->room)
-		set_room(load, load->count);
-	err = blocklist_replace(&flow_net(load->net)->block.list, load->prefixes, load->count);
-	if (err)
-		return err;
-	load->prefixes = NULL;
-	load->err = -EALREADY;
-	return 0;
-}
-
 static int take_line(struct load *load)
 {
+	struct uhash_cidr cidr;
+	int err;
+
 	load->line[load->line_len] = '\0';
 	load->line_len = 0;
-	if (!strcmp(load->line, "commit"))
-		return commit(load);
-	if (load->count == BLOCK_MAX_PREFIXES)
-		return -E2BIG;
-	if (load->count == load->room && set_room(load, max(2 * load->room, 64U)))
-		return -ENOMEM;
-	return parse_prefix(load->line, &load->prefixes[load->count++].cidr);
+	if (strcmp(load->line, "commit"))
+		return parse_prefix(load->line, &cidr) ?: blocklist_load_add(&load->list, &cidr);
+	err = blocklist_load_commit(&load->list, &flow_net(load->net)->block.list);
+	if (!err)
+		load->err = -EALREADY;
+	return err;
 }
 
 /* Returns the number of bytes taken, which ends at a commit, or an errno. */
@@ -149,13 +121,13 @@ static int load_release(struct inode *inode, struct file *file)
 {
 	struct load *load = file->private_data;
 
-	kvfree(load->prefixes);
+	blocklist_load_free(&load->list);
 	put_net(load->net);
 	kfree(load);
 	return 0;
 }
 
-const struct file_operations blocklist_load_fops = {
+static const struct file_operations blocklist_load_fops = {
 	.owner		= THIS_MODULE,
 	.open		= load_open,
 	.write		= load_write,
@@ -166,9 +138,7 @@ static ssize_t test_write(struct file *file, const char __user *buf, size_t len,
 {
 	char line[LINE_SIZE] = {};
 	enum uhash_flow_verdict verdict;
-	struct uhash_cidr host;
-	struct in6_addr addr;
-	u32 length;
+	struct uhash_cidr host, entry;
 
 	if (len >= sizeof(line))
 		return -EINVAL;
@@ -177,13 +147,12 @@ static ssize_t test_write(struct file *file, const char __user *buf, size_t len,
 	if (strchr(line, '/') || parse_prefix(strim(line), &host))
 		return -EINVAL;
 
-	memcpy(&addr, host.addr, sizeof(addr));
-	verdict = block_verdict(&flow_net(file->private_data)->block, host.version, &addr, &length);
+	verdict = block_verdict(&flow_net(file->private_data)->block, &host, &entry);
 	return verdict == UHASH_FLOW_VERDICT_LISTED || verdict == UHASH_FLOW_VERDICT_BANNED ?
 	       len : -ENOENT;
 }
 
-const struct file_operations blocklist_test_fops = {
+static const struct file_operations blocklist_test_fops = {
 	.owner		= THIS_MODULE,
 	.open		= flow_net_open,
 	.write		= test_write,
@@ -195,37 +164,30 @@ struct listing {
 	u64 generation;
 };
 
-static void *list_at(const struct listing *l, loff_t index)
+static struct blocklist *list_of(const struct listing *l)
 {
-	const struct blocklist *list = &flow_net(l->net)->block.list;
-
-	if (l->generation != list->generation)
-		return ERR_PTR(-ESTALE);
-	return index < list->count ? &list->entries[index].cidr : NULL;
+	return &flow_net(l->net)->block.list;
 }
 
-/* seq_file copies to the reader after stop(), so one that stalls holds nothing. */
+/* seq_file copies to the reader after stop(), so a reader that stalls does not hold the mutex. */
 static void *list_start(struct seq_file *m, loff_t *index)
 {
 	struct listing *l = m->private;
-	struct blocklist *list = &flow_net(l->net)->block.list;
 
-	mutex_lock(&list->mutex);
-	if (!*index)
-		l->generation = list->generation;
-	return list_at(l, *index);
+	mutex_lock(&list_of(l)->mutex);
+	return blocklist_read(list_of(l), &l->generation, *index);
 }
 
 static void *list_next(struct seq_file *m, void *v, loff_t *index)
 {
-	return list_at(m->private, ++*index);
+	struct listing *l = m->private;
+
+	return blocklist_read(list_of(l), &l->generation, ++*index);
 }
 
 static void list_stop(struct seq_file *m, void *v)
 {
-	struct listing *l = m->private;
-
-	mutex_unlock(&flow_net(l->net)->block.list.mutex);
+	mutex_unlock(&list_of(m->private)->mutex);
 }
 
 static int list_show(struct seq_file *m, void *v)
@@ -249,10 +211,17 @@ static int list_open(struct inode *inode, struct file *file)
 	return flow_seq_open(file, &list_ops, sizeof(struct listing));
 }
 
-const struct file_operations blocklist_fops = {
+static const struct file_operations blocklist_fops = {
 	.owner		= THIS_MODULE,
 	.open		= list_open,
 	.read		= seq_read,
 	.llseek		= seq_lseek,
 	.release	= flow_seq_release,
 };
+
+void __init block_debugfs_init(struct dentry *dir)
+{
+	debugfs_create_file("blocklist", 0400, dir, NULL, &blocklist_fops);
+	debugfs_create_file("blocklist_load", 0200, dir, NULL, &blocklist_load_fops);
+	debugfs_create_file("blocklist_test", 0200, dir, NULL, &blocklist_test_fops);
+}

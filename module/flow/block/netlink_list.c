@@ -7,7 +7,6 @@
 #include <linux/notifier.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
-#include <linux/uhash/memory.h>
 #include <net/net_namespace.h>
 
 #include "netlink.h"
@@ -15,25 +14,24 @@
 struct load {
 	struct list_head node;
 	u32 portid;
-	u32 count;
-	u32 total;
-	struct block_entry *entries;
+	/* Its room is the number of entries that list-begin announced. */
+	struct blocklist_load list;
 };
 
 static void free_load(struct load *load)
 {
 	if (load)
-		kvfree(load->entries);
+		blocklist_load_free(&load->list);
 	kfree(load);
 }
 
-/* Puts @load, or NULL, in the place of the socket's load, and returns that. */
-static struct load *swap_load(struct flow_net *fn, u32 portid, struct load *load)
+/* Stores @load, which may be NULL, as the load of socket @portid. Returns its previous one. */
+static struct load *swap_load(struct block *block, u32 portid, struct load *load)
 {
 	struct load *other, *old = NULL;
 
-	mutex_lock(&fn->loads_mutex);
-	list_for_each_entry(other, &fn->loads, node) {
+	mutex_lock(&block->loads_mutex);
+	list_for_each_entry(other, &block->loads, node) {
 		if (other->portid == portid) {
 			old = other;
 			list_del(&old->node);
@@ -41,38 +39,38 @@ static struct load *swap_load(struct flow_net *fn, u32 portid, struct load *load
 		}
 	}
 	if (load)
-		list_add(&load->node, &fn->loads);
-	mutex_unlock(&fn->loads_mutex);
+		list_add(&load->node, &block->loads);
+	mutex_unlock(&block->loads_mutex);
 	return old;
 }
 
-/* A request has its socket's load to itself, off the list. */
-static struct load *take_load(struct flow_net *fn, u32 portid)
+/* A request takes its socket's load off the list, and can then use it without a lock. */
+static struct load *take_load(struct block *block, u32 portid)
 {
-	return swap_load(fn, portid, NULL);
+	return swap_load(block, portid, NULL);
 }
 
-/* Threads that share the socket may have begun another meanwhile. */
-static void put_load(struct flow_net *fn, struct load *load)
+/* Puts a load back. If another thread has begun one on the same socket meanwhile, that is freed. */
+static void put_load(struct block *block, struct load *load)
 {
-	free_load(swap_load(fn, load->portid, load));
+	free_load(swap_load(block, load->portid, load));
 }
 
 static struct load *take_own_load(struct genl_info *info)
 {
-	struct load *load = take_load(request_net(info), info->snd_portid);
+	struct load *load = take_load(request_block(info), info->snd_portid);
 
 	if (!load)
 		GENL_SET_ERR_MSG(info, "this socket has begun no list");
 	return load;
 }
 
-/* No request can be under way. */
-void flow_discard_loads(struct flow_net *fn)
+/* Frees all unfinished loads. The caller ensures that no request is running. */
+void block_discard_loads(struct block *block)
 {
 	struct load *load, *next;
 
-	list_for_each_entry_safe(load, next, &fn->loads, node)
+	list_for_each_entry_safe(load, next, &block->loads, node)
 		free_load(load);
 }
 
@@ -80,18 +78,29 @@ static int socket_closed(struct notifier_block *nb, unsigned long event, void *d
 {
 	const struct netlink_notify *socket = data;
 
-	/* Only the kernel's own sockets can outlive their namespace's state. */
+	/* A dying namespace's state may be gone, but only kernel sockets close that late. */
 	if (event == NETLINK_URELEASE && socket->protocol == NETLINK_GENERIC &&
 	    check_net(socket->net))
-		free_load(take_load(flow_net(socket->net), socket->portid));
+		free_load(take_load(&flow_net(socket->net)->block, socket->portid));
 	return NOTIFY_DONE;
 }
 
-struct notifier_block load_notifier = { .notifier_call = socket_closed };
+static struct notifier_block load_notifier = { .notifier_call = socket_closed };
+
+int __init block_netlink_init(void)
+{
+	return netlink_register_notifier(&load_notifier);
+}
+
+void block_netlink_exit(void)
+{
+	netlink_unregister_notifier(&load_notifier);
+}
 
 /*
- * For a request that can take long. Generic netlink holds a lock of the whole
- * host's for as long as a datagram takes, and heeds no signal meanwhile.
+ * A request that can take long must be the last in its datagram. Generic netlink
+ * holds a host-wide lock, and ignores signals, until it has handled the whole
+ * datagram, so a datagram full of such requests could not be stopped.
  */
 static bool ends_datagram(const struct sk_buff *skb, struct genl_info *info)
 {
@@ -101,41 +110,43 @@ static bool ends_datagram(const struct sk_buff *skb, struct genl_info *info)
 	return false;
 }
 
-int list_begin(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_list_begin_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct load *load;
+	u32 count;
 
-	free_load(take_load(request_net(info), info->snd_portid));
+	free_load(take_load(request_block(info), info->snd_portid));
 	if (GENL_REQ_ATTR_CHECK(info, UHASH_FLOW_A_LIST_COUNT) || !ends_datagram(skb, info))
 		return -EINVAL;
+	count = nla_get_u32(info->attrs[UHASH_FLOW_A_LIST_COUNT]);
 	load = kzalloc(sizeof(*load), GFP_KERNEL_ACCOUNT);
 	if (!load)
 		return -ENOMEM;
 	load->portid = info->snd_portid;
-	load->total = nla_get_u32(info->attrs[UHASH_FLOW_A_LIST_COUNT]);
-	load->entries = uhash_kvmalloc_array(load->total, sizeof(*load->entries));
-	if (!load->entries) {
+	if (blocklist_load_reserve(&load->list, count)) {
 		GENL_SET_ERR_MSG(info, "not enough memory for so many entries");
 		free_load(load);
 		return -ENOMEM;
 	}
-	put_load(request_net(info), load);
+	put_load(request_block(info), load);
 	return 0;
 }
 
 static int add_entry(struct load *load, const struct nlattr *entry, struct netlink_ext_ack *extack)
 {
-	struct nlattr *attrs[ARRAY_SIZE(prefix_policy)];
+	struct nlattr *attrs[ARRAY_SIZE(uhash_flow_prefix_nl_policy)];
+	struct uhash_cidr cidr;
 
-	if (load->count == load->total) {
+	if (load->list.count == load->list.room) {
 		NL_SET_ERR_MSG_ATTR(extack, entry, "more entries than were announced");
 		return -E2BIG;
 	}
-	return nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, entry, prefix_policy, extack) ?:
-	       parse_cidr(attrs, &load->entries[load->count++].cidr, extack);
+	return nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, entry, uhash_flow_prefix_nl_policy,
+				extack) ?:
+	       block_parse_cidr(attrs, &cidr, extack) ?: blocklist_load_add(&load->list, &cidr);
 }
 
-int list_add_entries(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_list_add_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct load *load = take_own_load(info);
 	const struct nlattr *entry;
@@ -152,24 +163,22 @@ int list_add_entries(struct sk_buff *skb, struct genl_info *info)
 		}
 		cond_resched();
 	}
-	put_load(request_net(info), load);
+	put_load(request_block(info), load);
 	return 0;
 }
 
-int list_commit(struct sk_buff *skb, struct genl_info *info)
+int uhash_flow_nl_list_commit_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct load *load = take_own_load(info);
 	int err = -EINVAL;
 
 	if (!load)
 		return -ENOENT;
-	if (load->count < load->total)
+	if (load->list.count < load->list.room)
 		GENL_SET_ERR_MSG(info, "fewer entries than were announced");
 	else if (ends_datagram(skb, info))
-		err = blocklist_replace(&request_net(info)->block.list, load->entries, load->count);
-	if (!err)
-		load->entries = NULL;
-	else if (err == -EEXIST)
+		err = blocklist_load_commit(&load->list, &request_block(info)->list);
+	if (err == -EEXIST)
 		GENL_SET_ERR_MSG(info, "an entry is given twice");
 	else if (err == -ENOMEM)
 		GENL_SET_ERR_MSG(info, "not enough memory to build the table");
@@ -182,11 +191,11 @@ struct listing {
 	u32 next;
 };
 
-static bool put_entry(struct sk_buff *skb, const struct block_entry *entry)
+static bool put_entry(struct sk_buff *skb, const struct uhash_cidr *cidr)
 {
 	struct nlattr *nest = nla_nest_start(skb, UHASH_FLOW_A_LIST_ENTRY);
 
-	if (!nest || put_cidr(skb, &entry->cidr)) {
+	if (!nest || block_put_cidr(skb, cidr)) {
 		nla_nest_cancel(skb, nest);
 		return false;
 	}
@@ -194,27 +203,27 @@ static bool put_entry(struct sk_buff *skb, const struct block_entry *entry)
 	return true;
 }
 
-int list_get(struct sk_buff *skb, struct netlink_callback *cb)
+int uhash_flow_nl_list_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct blocklist *list = &dump_net(cb)->block.list;
 	struct listing *at = (void *)cb->ctx;
+	const struct uhash_cidr *cidr;
 	int ret = 0;
 
 	static_assert(sizeof(*at) <= sizeof(cb->ctx));
 	if (mutex_lock_killable(&list->mutex))
 		return -EINTR;
-	if (!at->next)
-		at->generation = list->generation;
-	if (at->generation != list->generation) {
+	cidr = blocklist_read(list, &at->generation, at->next);
+	if (IS_ERR(cidr)) {
 		NL_SET_ERR_MSG(cb->extack, "the list has been replaced; try again");
-		ret = -ESTALE;
-	} else if (at->next < list->count) {
+		ret = PTR_ERR(cidr);
+	} else if (cidr) {
 		void *header = dump_put(skb, cb, UHASH_FLOW_CMD_LIST_GET);
 
-		while (header && at->next < list->count && put_entry(skb, &list->entries[at->next]))
-			at->next++;
+		while (header && cidr && put_entry(skb, cidr))
+			cidr = blocklist_read(list, &at->generation, ++at->next);
 		ret = message_end(skb, header, header) ? skb->len : -EMSGSIZE;
-		if (at->next == list->count)
+		if (!cidr)
 			ret = 0;
 	}
 	mutex_unlock(&list->mutex);

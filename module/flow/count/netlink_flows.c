@@ -1,33 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The counters, the dump of flows, and the announcement of those that end. */
+/* Lists the flows over netlink, and announces those that end. */
 #include <linux/sched.h>
 #include <linux/skbuff.h>
 #include <linux/slab.h>
 #include <asm/byteorder.h>
 
-#include "netlink.h"
+#include "../family.h"
 
-#define FLOWS_GROUP	0
-
-static int put_stats(struct sk_buff *skb, void *fn)
-{
-	u64 values[UHASH_FLOW_A_STATS_MAX + 1];
-	int type;
-
-	flow_stats(fn, values);
-	for (type = FLOW_FIRST_STAT; type <= UHASH_FLOW_A_STATS_MAX; type++)
-		if (nla_put_u64_64bit(skb, type, values[type], UHASH_FLOW_A_STATS_PAD))
-			return -EMSGSIZE;
-	return 0;
-}
-
-int stats_get(struct sk_buff *skb, struct genl_info *info)
-{
-	return flow_reply(info, UHASH_FLOW_A_STATS_MAX * nla_total_size_64bit(sizeof(u64)),
-			  put_stats, request_net(info));
-}
-
-int put_key(struct sk_buff *skb, const struct flow_key *key)
+int flow_put_key(struct sk_buff *skb, const struct flow_key *key)
 {
 	if (!key->fragment && nla_put_u8(skb, UHASH_FLOW_A_FLOW_PROTOCOL, key->protocol))
 		return -EMSGSIZE;
@@ -47,7 +27,7 @@ static int put_flow(struct sk_buff *skb, const struct flow *flow)
 	struct flow_record record;
 
 	flow_read(flow, &record);
-	return put_key(skb, &record.key) ?:
+	return flow_put_key(skb, &record.key) ?:
 	       put_number(skb, UHASH_FLOW_A_FLOW_PACKETS, record.packets) ?:
 	       put_number(skb, UHASH_FLOW_A_FLOW_BYTES, record.bytes) ?:
 	       put_number(skb, UHASH_FLOW_A_FLOW_START, record.start) ?:
@@ -56,39 +36,37 @@ static int put_flow(struct sk_buff *skb, const struct flow *flow)
 	       put_number(skb, UHASH_FLOW_A_FLOW_ID, record.id);
 }
 
-/* Paused between messages, and NULL once it has been stopped. */
+/* A dump keeps its walk here. The walk is paused between calls, and NULL once it is closed. */
 static struct flow_dict_walk **walk_of(struct netlink_callback *cb)
 {
 	return (struct flow_dict_walk **)cb->ctx;
 }
 
-int flow_get_start(struct netlink_callback *cb)
+int uhash_flow_nl_flow_get_start(struct netlink_callback *cb)
 {
 	struct flow_dict_walk *walk = kmalloc(sizeof(*walk), GFP_KERNEL_ACCOUNT);
 
 	if (!walk)
 		return -ENOMEM;
-	flow_dict_walk_start(&dump_net(cb)->flows, walk);
-	flow_dict_walk_pause(walk);
+	flow_table_open_walk(&dump_net(cb)->table, walk);
 	*walk_of(cb) = walk;
 	return 0;
 }
 
-int flow_get_done(struct netlink_callback *cb)
+int uhash_flow_nl_flow_get_done(struct netlink_callback *cb)
 {
 	struct flow_dict_walk *walk = *walk_of(cb);
 	int err;
 
 	if (!walk)
 		return 0;
-	flow_dict_walk_resume(walk);
-	err = flow_dict_walk_stop(walk);
+	err = flow_table_close_walk(walk);
 	kfree(walk);
 	*walk_of(cb) = NULL;
 	return err;
 }
 
-int flow_get(struct sk_buff *skb, struct netlink_callback *cb)
+int uhash_flow_nl_flow_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct flow_dict_walk *walk = *walk_of(cb);
 	const struct flow *flow;
@@ -106,19 +84,19 @@ int flow_get(struct sk_buff *skb, struct netlink_callback *cb)
 	flow_dict_walk_pause(walk);
 	if (flow)
 		return skb->len;
-	err = flow_get_done(cb);
+	err = uhash_flow_nl_flow_get_done(cb);
 	if (err)
 		NL_SET_ERR_MSG(cb->extack, "the flow table is getting a new seed; try again");
 	return err;
 }
 
-/* In any namespace, since netlink keeps no finer record. */
-bool flow_has_listeners(const struct flow_net *fn)
+/* Returns whether any namespace has a listener, because netlink does not record which one. */
+bool flow_has_listeners(const struct flow_table *table)
 {
-	return genl_has_listeners(&flow_family, fn->net, FLOWS_GROUP) > 0;
+	return genl_has_listeners(&flow_family, table->net, UHASH_FLOW_NLGRP_FLOWS) > 0;
 }
 
-/* Returns how many of the flows it has put. */
+/* Adds a flow-end message for each flow until @skb is full, and returns how many it added. */
 static u32 put_ends(struct sk_buff *skb, struct flow *const *flows, u32 count, u64 sequence)
 {
 	u32 i;
@@ -133,22 +111,25 @@ static u32 put_ends(struct sk_buff *skb, struct flow *const *flows, u32 count, u
 	return i;
 }
 
-/* Many to a datagram, and never waiting for a listener. The first has number @sequence. */
-void flow_announce(struct flow_net *fn, struct flow *const *flows, u32 count, u64 sequence)
+/*
+ * Announces that @flows have ended, numbering them from @sequence. It packs many
+ * into each datagram, and never waits for a slow listener.
+ */
+void flow_announce(struct flow_table *table, struct flow *const *flows, u32 count, u64 sequence)
 {
 	u32 done, n;
 
-	for (done = 0; done < count && flow_has_listeners(fn); done += n) {
+	for (done = 0; done < count && flow_has_listeners(table); done += n) {
 		struct sk_buff *skb = alloc_skb(NLMSG_GOODSIZE, GFP_KERNEL);
 
 		if (!skb) {
-			atomic64_add(count - done, &fn->events_missed);
+			atomic64_add(count - done, &table->events_missed);
 			return;
 		}
 		n = put_ends(skb, flows + done, count - done, sequence + done);
-		if (genlmsg_multicast_netns(&flow_family, fn->net, skb, 0, FLOWS_GROUP,
-					    GFP_KERNEL) == -ENOBUFS)
-			atomic64_add(n, &fn->events_missed);
+		if (genlmsg_multicast_netns(&flow_family, table->net, skb, 0,
+					    UHASH_FLOW_NLGRP_FLOWS, GFP_KERNEL) == -ENOBUFS)
+			atomic64_add(n, &table->events_missed);
 		cond_resched();
 	}
 }
