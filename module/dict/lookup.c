@@ -27,7 +27,10 @@ static __always_inline void *search_slot(const struct uhash_params *params,
 			return obj;
 		/* Pairs with the smp_wmb() in __uhash_dict_replace() and leave(). */
 		smp_rmb();
-		if (__uhash_line_match(line, match) == obj && __uhash_dict_seq(params, obj) == seq)
+		if (__uhash_line_match(line, match) != obj)
+			continue;
+		/* If @obj is back in its slot, the barrier in here reveals its new sequence. */
+		if (!params->multi || __uhash_dict_stayed(params, obj, seq))
 			return NULL;
 	}
 }

@@ -1,3 +1,3 @@
 # SPDX-License-Identifier: GPL-2.0
 # A lookup believes a mismatch although the object has been replaced and given a new key.
-s/if (__uhash_line_match(line, match) == obj && __uhash_dict_seq(params, obj) == seq)/if (seq + 1)/
+s/if (__uhash_line_match(line, match) != obj)/if (false)/
