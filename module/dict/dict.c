@@ -155,7 +155,9 @@ static void free_tables(struct uhash_dict_state *st, struct uhash_dict_table *ro
  * Nothing may be using the dictionary: stop updates and walks, and wait a grace
  * period for lookups, first. Background work and debugfs readers are dealt with.
  *
- * Context: Process context. May sleep.
+ * Context: Process context. May sleep. It waits for a resize or reseed that is under
+ * way, and those allocate memory. So from reclaim, destroy only an idle dictionary
+ * that has no name.
  * Return: Nothing.
  */
 void uhash_dict_destroy(struct uhash_dict *dict, void (*free_fn)(void *obj, void *arg), void *arg)
@@ -167,7 +169,11 @@ void uhash_dict_destroy(struct uhash_dict *dict, void (*free_fn)(void *obj, void
 	uhash_unregister(&st->entry);
 	uhash_dict_worker_stop(st);
 	WARN_ON_ONCE(atomic_read(&st->walks));
-	mutex_lock(&st->mutex);
+	/*
+	 * Nobody else can hold the mutex by now. A subclass keeps lockdep from confusing
+	 * it with the mutexes of other dictionaries, under which their workers allocate.
+	 */
+	mutex_lock_nested(&st->mutex, SINGLE_DEPTH_NESTING);
 	uhash_dict_drop_cpus(st);
 	mutex_unlock(&st->mutex);
 

@@ -93,6 +93,7 @@ enum {
 	UHASH_DICT_RESEED,	/* a caller asked for a new seed */
 	UHASH_DICT_POOLED,	/* the worker keeps lines ready for inserts */
 	UHASH_DICT_IRQ_WORK,	/* a kick has gone that way at some time */
+	UHASH_DICT_QUEUED,	/* the worker has been queued at some time */
 	UHASH_DICT_DYING,
 };
 

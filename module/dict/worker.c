@@ -105,6 +105,7 @@ static void uhash_dict_work(struct work_struct *work)
 
 static void run_worker(struct uhash_dict_state *st)
 {
+	set_bit(UHASH_DICT_QUEUED, &st->flags);
 	mod_delayed_work(uhash_wq, &st->work, 0);
 }
 
@@ -144,7 +145,9 @@ void uhash_dict_worker_stop(struct uhash_dict_state *st)
 	/* With PREEMPT_RT, and on some machines, this waits for a grace period. */
 	if (test_bit(UHASH_DICT_IRQ_WORK, &st->flags))
 		irq_work_sync(&st->kick);
-	cancel_delayed_work_sync(&st->work);
+	/* In Linux 6.1 lockdep takes this for a wait on every dictionary's worker. */
+	if (test_bit(UHASH_DICT_QUEUED, &st->flags))
+		cancel_delayed_work_sync(&st->work);
 }
 
 /*

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What rhashtable's users do with an object right after removing it, and with many tables. */
+#include <linux/sched/mm.h>
 #include <linux/uhash/dynperf.h>
 
 #include "items.h"
@@ -205,6 +206,22 @@ static void twenty_thousand_tables(void)
 	CHECK_EQ(item->seen, 20000);
 }
 
+/* A shrinker frees an object that embeds a table. It takes lockdep to see this fail. */
+static void an_idle_table_can_be_destroyed_from_reclaim(void)
+{
+	struct item_dict *grown = new_dict(NULL, NULL), *idle = new_dict(NULL, NULL);
+
+	if (!grown || !idle)
+		return;
+	insert_items(grown, make_items(200), 200);
+	EVENTUALLY(STAT(grown, "grows"));
+	insert_items(idle, make_items(2), 2);
+	fs_reclaim_acquire(GFP_KERNEL);
+	item_dict_destroy(idle, NULL, NULL);
+	fs_reclaim_release(GFP_KERNEL);
+	item_dict_destroy(grown, NULL, NULL);
+}
+
 struct detour {
 	struct item_multi home, away;
 	struct item *leaver, *stranger;
@@ -255,4 +272,5 @@ TEST_SUITE(rhashtable__lifetime,
 	   TEST_CASE(an_object_can_be_freed_at_once),
 	   TEST_CASE(an_object_can_come_back_with_a_new_key),
 	   TEST_CASE(a_match_never_reads_another_table),
+	   TEST_CASE(an_idle_table_can_be_destroyed_from_reclaim),
 	   TEST_CASE(twenty_thousand_tables));

@@ -123,6 +123,9 @@ struct lock_class_key {};
 struct lockdep_map {};
 
 #define SINGLE_DEPTH_NESTING	1
+#define mutex_lock_nested(mutex, subclass)	mutex_lock(mutex)
+#define fs_reclaim_acquire(gfp)
+#define fs_reclaim_release(gfp)
 #define lockdep_assert_held(lock)
 #define lockdep_assert_irqs_disabled()
 #define lockdep_init_map_wait(map, name, key, ...)	((void)(key))
