@@ -76,7 +76,7 @@ static void *add_same_key(struct uhash_dict_state *st, struct update *up, void *
 	if (uhash_group_has(st, up->found, obj))
 		return obj;
 	for (other = matcher ? up->found : NULL; other; other = uhash_group_older(st, other))
-		if (matcher->fn(other, matcher->arg))
+		if (!matcher->fn || matcher->fn(other, matcher->arg))
 			return other;
 	if (!uhash_count_in(st, UHASH_ENTRIES, &up->looked))
 		return ERR_PTR(-E2BIG);
@@ -182,7 +182,7 @@ EXPORT_SYMBOL_GPL(__uhash_dict_insert);
  * @obj: The object, as for uhash_dict_insert().
  * @match: Says whether an object with the key is in the way. It sees each once,
  *	newest first, until it says yes. It runs under a raw spinlock with interrupts
- *	off, and must not use any dictionary.
+ *	off, and must not use any dictionary. With NULL, every such object is in the way.
  * @arg: Passed to @match.
  *
  * The test and the insert are one step, so racing calls see each other's objects.

@@ -344,10 +344,10 @@ uhash_dict_get_or_insert(struct uhash_dict *dict, const struct uhash_params *par
  * @dict: The dictionary.
  * @params: Its parameters.
  * @obj: The object. Its key must not change while it is in the table. It may
- *	have been removed just before, with this key or another.
+ *	have been removed just before.
  *
  * A multidict accepts a key that it already has, and refuses only an object that
- * it already has.
+ * it already has. To refuse the key, use uhash_dict_insert_unique().
  *
  * Context: Any context but NMI in which kmalloc(GFP_ATOMIC) may be called.
  * Return: 0, -EEXIST if the key is present, -E2BIG at the entry cap, or -ENOMEM.
@@ -359,6 +359,25 @@ uhash_dict_insert(struct uhash_dict *dict, const struct uhash_params *params, vo
 }
 
 /**
+ * uhash_dict_insert_unique() - Add an object unless its key is present, even to a multidict.
+ * @dict: The dictionary.
+ * @params: Its parameters.
+ * @obj: The object, as for uhash_dict_insert().
+ *
+ * In a plain dictionary this is the same as uhash_dict_insert().
+ *
+ * Context: Any context but NMI in which kmalloc(GFP_ATOMIC) may be called.
+ * Return: 0, -EEXIST if the key is present, -E2BIG at the entry cap, or -ENOMEM.
+ */
+static __always_inline int __must_check
+uhash_dict_insert_unique(struct uhash_dict *dict, const struct uhash_params *params, void *obj)
+{
+	if (!params->multi)
+		return uhash_dict_insert(dict, params, obj);
+	return __uhash_insert_result(uhash_dict_get_or_insert_match(dict, params, obj, NULL, NULL));
+}
+
+/**
  * uhash_dict_replace() - Put one object in the place of another.
  * @dict: The dictionary.
  * @params: Its parameters.
@@ -366,8 +385,8 @@ uhash_dict_insert(struct uhash_dict *dict, const struct uhash_params *params, vo
  * @obj: The object to put in, with an equal key.
  *
  * A concurrent lookup or walk finds one of the two, never neither or both. If
- * @old's key is then changed, wait a grace period before @old replaces another
- * object under its former key: a lookup could miss both.
+ * @old's key is then changed without a grace period, wait for one before @old
+ * replaces another object under its former key: a lookup could miss both.
  *
  * Context: Any context but NMI. Allocates nothing.
  * Return: 0, -ENOENT if @old is not in the table, -EINVAL if the keys differ, or
@@ -408,8 +427,8 @@ uhash_dict_remove(struct uhash_dict *dict, const struct uhash_params *params, st
  * @obj: The object.
  *
  * Of several racing calls, exactly one succeeds. After that the library never
- * touches @obj by itself. The caller may change its key or insert it again at
- * once, and free it as soon as its own lockless readers are done with it.
+ * touches @obj by itself, and the caller may insert it again at once. Before
+ * freeing it or changing its key, the caller waits for its own lockless readers.
  *
  * Context: Any context but NMI. Allocates nothing.
  * Return: 0, or -ENOENT if @obj is not in the table.
@@ -468,24 +487,43 @@ uhash_dict_remove_obj(struct uhash_dict *dict, const struct uhash_params *params
  * DEFINE_UHASH_DICT_RANGE() - Define a dictionary type whose key is a range of members.
  * @name: The name of the new struct, and the prefix of its functions.
  * @type: The objects' type.
- * @key_type: What lookups take a pointer to: a struct that starts with the key's
- *	bytes, or @type itself. Its other bytes are never read.
+ * @key_type: What lookups take a pointer to: @type itself, or a struct that starts
+ *	with the key's bytes, laid out as in @type. Its other bytes are never read.
  * @first: The member of @type that starts the key. It may be nested, as ``a.b``.
  * @last: The member of @type that ends it. Padding in between must be zeroed.
+ *
+ * The build fails if @key_type is too small, or would be padded differently. No
+ * compiler can tell whether it starts with @first, so for a range within a member
+ * of @type, prefer DEFINE_UHASH_DICT_PART().
  */
 #define DEFINE_UHASH_DICT_RANGE(name, type, key_type, first, last)		\
 	__UHASH_RANGE_DICT(name, type, __UHASH_DICT_ONE, key_type, first, last)
 
 /**
+ * DEFINE_UHASH_DICT_PART() - Define a dictionary type whose key is part of a member.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @type: The objects' type.
+ * @member: A member of @type that is a struct. Lookups take a pointer to such a
+ *	struct, and read only the key's part of it.
+ * @first: The member of that struct that starts the key.
+ * @last: The member of that struct that ends it. Padding in between must be zeroed.
+ */
+#define DEFINE_UHASH_DICT_PART(name, type, member, first, last)			\
+	__UHASH_PART_DICT(name, type, __UHASH_DICT_ONE, member, first, last)
+
+/**
  * DEFINE_UHASH_DICT_RUNTIME() - Define a dictionary type whose key is placed at run time.
  * @name: The name of the new struct, and the prefix of its functions.
  * @type: The objects' type.
+ * @...: Optionally, the type that a key is made of, such as ``u32``.
  *
  * ``name_init(t, key_offset, key_len, name, opts)`` says where each object of that
- * table has its key. Lookups take a pointer to the key's first byte.
+ * table has its key. Lookups take a pointer to the key's first byte. It is a
+ * ``void`` pointer unless the last argument is given, so give it: passing anything
+ * but a key then fails to build.
  */
-#define DEFINE_UHASH_DICT_RUNTIME(name, type)					\
-	__UHASH_RUNTIME_DICT(name, type, __UHASH_DICT_ONE)
+#define DEFINE_UHASH_DICT_RUNTIME(name, type, ...)				\
+	__UHASH_RUNTIME_DICT(name, type, __UHASH_DICT_ONE, __uhash_or_void(__VA_ARGS__))
 
 /**
  * DEFINE_UHASH_DICT_GATHER() - Define a dictionary type whose key a callback puts together.
@@ -539,13 +577,28 @@ uhash_dict_remove_obj(struct uhash_dict *dict, const struct uhash_params *params
 			   __UHASH_LINKED(type, link))
 
 /**
+ * DEFINE_UHASH_MULTIDICT_PART() - Define a multidict type whose key is part of a member.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @type: The objects' type.
+ * @member: As for DEFINE_UHASH_DICT_PART().
+ * @first: The member of that struct that starts the key.
+ * @last: The member of that struct that ends it.
+ * @link: A &struct uhash_dict_link member of @type.
+ */
+#define DEFINE_UHASH_MULTIDICT_PART(name, type, member, first, last, link)	\
+	__UHASH_PART_DICT(name, type, __UHASH_DICT_MANY, member, first, last,	\
+			  __UHASH_LINKED(type, link))
+
+/**
  * DEFINE_UHASH_MULTIDICT_RUNTIME() - Define a multidict type whose key is placed at run time.
  * @name: The name of the new struct, and the prefix of its functions.
  * @type: The objects' type.
  * @link: A &struct uhash_dict_link member of @type.
+ * @...: As for DEFINE_UHASH_DICT_RUNTIME().
  */
-#define DEFINE_UHASH_MULTIDICT_RUNTIME(name, type, link)			\
-	__UHASH_RUNTIME_DICT(name, type, __UHASH_DICT_MANY, __UHASH_LINKED(type, link))
+#define DEFINE_UHASH_MULTIDICT_RUNTIME(name, type, link, ...)			\
+	__UHASH_RUNTIME_DICT(name, type, __UHASH_DICT_MANY, __uhash_or_void(__VA_ARGS__), \
+			     __UHASH_LINKED(type, link))
 
 /**
  * DEFINE_UHASH_MULTIDICT_GATHER() - Define a multidict type whose key a callback puts together.
@@ -558,5 +611,17 @@ uhash_dict_remove_obj(struct uhash_dict *dict, const struct uhash_params *params
 #define DEFINE_UHASH_MULTIDICT_GATHER(name, type, key_type, gather_fn, link)	\
 	__UHASH_GATHERED_KEY(name, type, key_type, gather_fn, __UHASH_LINKED(type, link)) \
 	__UHASH_DICT(name, type, __UHASH_DICT_MANY)
+
+/**
+ * UHASH_ASSERT_NO_PADDING() - Fail the build if a key's type has padding.
+ * @type: The key's type.
+ * @...: All of its members, 16 at most. Name those of an inner struct as ``a.b``.
+ *
+ * Padding is part of a key, and neither an initialiser nor an assignment has to
+ * zero it. Fill each hole with a member, and put this after the struct.
+ */
+#define UHASH_ASSERT_NO_PADDING(type, ...)					\
+	static_assert(sizeof(type) == __uhash_sum_sizes(type, __VA_ARGS__),	\
+		      "the key has padding, or a member is not listed")
 
 #endif /* _LINUX_UHASH_DICT_H */

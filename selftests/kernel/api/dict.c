@@ -142,6 +142,38 @@ static void generic_cursors_and_predicates(void)
 	uhash_dict_destroy(&dict, NULL, NULL);
 }
 
+UHASH_ASSERT_NO_PADDING(struct tuple, address, port, mtu);
+DEFINE_UHASH_DICT_PART(by_service, struct session, tuple, port, port);
+DEFINE_UHASH_MULTIDICT_PART(all_by_service, struct session, tuple, port, port, link);
+DEFINE_UHASH_DICT_RUNTIME(by_halves, struct session, u16);
+DEFINE_UHASH_MULTIDICT_RUNTIME(all_by_halves, struct session, link, u16);
+
+static void checked_keys_and_unique_inserts(void)
+{
+	const u32 offset = offsetof(struct session, tuple.port);
+	const struct tuple service = { .port = 3 };
+	struct all_by_service all_services;
+	struct all_by_halves all_halves;
+	struct by_service services;
+	struct by_halves halves;
+
+	if (CHECK_OK(by_service_init(&services, NULL, NULL)))
+		USE_DICT(by_service, &services, &service);
+	if (CHECK_OK(by_halves_init(&halves, offset, 2, NULL, NULL)))
+		USE_DICT(by_halves, &halves, &parts.port);
+	if (CHECK_OK(all_by_halves_init(&all_halves, offset, 2, NULL, NULL)))
+		USE_DICT(all_by_halves, &all_halves, &parts.port);
+	if (!CHECK_OK(all_by_service_init(&all_services, NULL, NULL)))
+		return;
+	CHECK_OK(all_by_service_insert_unique(&all_services, &first));
+	CHECK_EQ(uhash_dict_insert_unique(&all_services.base, &all_by_service__params, &second),
+		 -EEXIST);
+	CHECK(all_by_service_get_or_insert_match(&all_services, &second, NULL, NULL) == &first);
+	CHECK_OK(all_by_service_remove_obj(&all_services, &first));
+	USE_DICT(all_by_service, &all_services, &service);
+}
+
 TEST_SUITE(api__dict,
 	   TEST_CASE(kinds_of_key),
+	   TEST_CASE(checked_keys_and_unique_inserts),
 	   TEST_CASE(generic_cursors_and_predicates));

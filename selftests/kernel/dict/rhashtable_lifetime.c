@@ -185,6 +185,49 @@ static void an_object_can_come_back_with_a_new_key(void)
 	rename_under_readers(&item_multi__params);
 }
 
+/* Its key callback stands in for a writer on another CPU, in the middle of a lookup. */
+struct turncoat {
+	u32 key;
+	struct uhash_dict *leaves;
+};
+
+static struct uhash_key turncoat_key(const void *obj);
+static const struct uhash_params turncoat_params = { .get_key = turncoat_key };
+
+static struct uhash_key turncoat_key(const void *obj)
+{
+	struct turncoat *turncoat = (void *)obj;
+	struct uhash_dict *dict = turncoat->leaves;
+
+	if (dict) {
+		turncoat->leaves = NULL;
+		CHECK_OK(uhash_dict_remove_obj(dict, &turncoat_params, turncoat));
+		turncoat->key++;
+		CHECK_EQ(uhash_dict_insert(dict, &turncoat_params, turncoat), -EEXIST);
+	}
+	return (struct uhash_key){ &turncoat->key, sizeof(turncoat->key) };
+}
+
+/* The manual's advice for a key that changes without a grace period. */
+static void a_second_lookup_exposes_a_rekeyed_object(void)
+{
+	struct turncoat leaver = { 1 }, stayer = { 2 };
+	const struct uhash_key key = turncoat_key(&stayer);
+	struct uhash_dict dict;
+
+	if (!CHECK_OK(uhash_dict_init(&dict, &turncoat_params, NULL, NULL)))
+		return;
+	spoil_seed(&dict);
+	CHECK_OK(uhash_dict_insert(&dict, &turncoat_params, &leaver));
+	CHECK_OK(uhash_dict_insert(&dict, &turncoat_params, &stayer));
+	leaver.leaves = &dict;
+	CHECK(uhash_dict_lookup_locked(&dict, &turncoat_params, key) && !leaver.leaves);
+	/* That may have returned either object, and both have the key. */
+	CHECK_EQ(leaver.key, stayer.key);
+	CHECK(uhash_dict_lookup_locked(&dict, &turncoat_params, key) == &stayer);
+	uhash_dict_destroy(&dict, NULL, NULL);
+}
+
 /* br_vlan has one for each port. Lockdep has 8,192 classes. */
 static void twenty_thousand_tables(void)
 {
@@ -271,6 +314,7 @@ static void a_match_never_reads_another_table(void)
 TEST_SUITE(rhashtable__lifetime,
 	   TEST_CASE(an_object_can_be_freed_at_once),
 	   TEST_CASE(an_object_can_come_back_with_a_new_key),
+	   TEST_CASE(a_second_lookup_exposes_a_rekeyed_object),
 	   TEST_CASE(a_match_never_reads_another_table),
 	   TEST_CASE(an_idle_table_can_be_destroyed_from_reclaim),
 	   TEST_CASE(twenty_thousand_tables));

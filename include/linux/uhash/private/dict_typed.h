@@ -7,6 +7,23 @@
 #include <linux/stddef.h>
 #include <linux/uhash/private/typed.h>
 
+/* The optional argument of a macro, or else void. */
+#define __uhash_or_void(...)		__uhash_second(0, ##__VA_ARGS__, void)
+#define __uhash_second(a, b, ...)	b
+
+/* The list is filled up to 16 with copies of the first member, which do not count. */
+#define __uhash_sum_sizes(type, a, ...)						\
+	__uhash_sum_16(type, a, ##__VA_ARGS__, a, a, a, a, a, a, a, a, a, a, a, a, a, a, a)
+#define __uhash_sum_16(type, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, ...) \
+	(sizeof_field(type, a) + __uhash_sum_5(type, a, b, c, d, e, f) +	\
+	 __uhash_sum_5(type, a, g, h, i, j, k) + __uhash_sum_5(type, a, l, m, n, o, p))
+#define __uhash_sum_5(type, a, b, c, d, e, f)					\
+	(__uhash_other_size(type, a, b) + __uhash_other_size(type, a, c) +	\
+	 __uhash_other_size(type, a, d) + __uhash_other_size(type, a, e) +	\
+	 __uhash_other_size(type, a, f))
+#define __uhash_other_size(type, a, b)						\
+	((offsetof(type, b) != offsetof(type, a)) * sizeof_field(type, b))
+
 #define __UHASH_LINKED(type, link)						\
 	.multi = true,								\
 	.link_offset = offsetof(type, link) +					\
@@ -26,7 +43,7 @@
 		__VA_ARGS__							\
 	};
 
-/* A thunk for the callback, as for NAME_destroy(). */
+/* Calls a typed predicate through a void * prototype, which a cast would break under CFI. */
 #define __UHASH_DICT_MATCHER(name, type)					\
 	struct name##__matcher {						\
 		bool (*fn)(type *obj, void *arg);				\
@@ -130,7 +147,8 @@
 		struct name##__matcher matcher = { match, arg };		\
 										\
 		return uhash_dict_get_or_insert_match(&t->base, params, obj,	\
-						      name##__match, &matcher);	\
+						      match ? name##__match : NULL, \
+						      &matcher);		\
 	}
 
 #define __UHASH_DICT_VERBS(name, type, own_verbs, params, at, stride)		\
@@ -138,6 +156,10 @@
 	__UHASH_DICT_MATCHER(name, type)					\
 	__UHASH_DICT_LOOKUPS(name, type, params, at, stride)			\
 	__UHASH_TYPED_UPDATE(name, type, uhash_dict, params, at)		\
+	__uhash_typed int __must_check name##_insert_unique(struct name *t, type *obj) \
+	{									\
+		return uhash_dict_insert_unique(&t->base, params, obj);		\
+	}									\
 	__UHASH_DICT_SETTINGS(name)						\
 	__UHASH_DICT_WALKS(name, type)						\
 	own_verbs(name, type, params)						\
@@ -147,20 +169,44 @@
 	__UHASH_TYPED_TABLE(name, type, uhash_dict)				\
 	__UHASH_DICT_VERBS(name, type, own_verbs, &name##__params, 0, 0)
 
-#define __UHASH_RANGE_DICT(name, type, own_verbs, key_type, first, last, ...)	\
+/* The key starts @at bytes into a @key_type. */
+#define __UHASH_SPAN_DICT(name, type, own_verbs, key_type, at, first, last, ...) \
 	typedef typeof(key_type) name##_key_t;					\
 	static_assert(offsetofend(type, last) > offsetof(type, first));		\
-	static_assert(sizeof(key_type) >= offsetofend(type, last) - offsetof(type, first)); \
 	static const struct uhash_params name##__params = {			\
 		.key_offset = offsetof(type, first),				\
 		.key_len = offsetofend(type, last) - offsetof(type, first),	\
 		__VA_ARGS__							\
 	};									\
 	__UHASH_TYPED_TABLE(name, type, uhash_dict)				\
-	__UHASH_DICT_VERBS(name, type, own_verbs, &name##__params,	\
-			   __same_type(key_type, type) * offsetof(type, first), sizeof(key_type))
+	__UHASH_DICT_VERBS(name, type, own_verbs, &name##__params, at, sizeof(key_type))
 
-/* Built afresh for each call, so that the rest still folds to constants. */
+#define __UHASH_PART_DICT(name, type, own_verbs, member, first, last, ...)	\
+	__UHASH_SPAN_DICT(name, type, own_verbs, typeof_member(type, member),	\
+			  offsetof(type, member.first) - offsetof(type, member), \
+			  member.first, member.last, __VA_ARGS__)
+
+/*
+ * Whether a @key_type that starts with the range could have @last where the range has
+ * it. A struct aligns its members, unless it is packed and so less aligned than they
+ * are. Any other type, such as an integer or an array, is only a container of bytes.
+ */
+#define __uhash_range_aligned(type, key_type, first, last)			\
+	(__builtin_classify_type(*(typeof(key_type) *)0) != __builtin_classify_type(*(type *)0) || \
+	 __alignof__(key_type) < __alignof__(((type *)0)->last) ||		\
+	 (offsetof(type, last) - offsetof(type, first)) % __alignof__(((type *)0)->last) == 0)
+
+#define __UHASH_RANGE_DICT(name, type, own_verbs, key_type, first, last, ...)	\
+	static_assert(sizeof(key_type) >= offsetofend(type, last) - offsetof(type, first), \
+		      "the lookup type is smaller than the range");		\
+	static_assert(__same_type(key_type, type) ||				\
+		      __uhash_range_aligned(type, key_type, first, last),	\
+		      "the lookup type cannot start with the range as the object lays it out"); \
+	__UHASH_SPAN_DICT(name, type, own_verbs, key_type,			\
+			  __same_type(key_type, type) * offsetof(type, first), first, last, \
+			  __VA_ARGS__)
+
+/* These are built afresh for each call, so that all but the key's place fold to constants. */
 #define __uhash_runtime_params(name, t)						\
 	(&(const struct uhash_params){						\
 		.key_offset = (t)->key_offset,					\
@@ -169,8 +215,8 @@
 		.multi = name##__params.multi,					\
 	})
 
-#define __UHASH_RUNTIME_DICT(name, type, own_verbs, ...)				\
-	typedef void name##_key_t;						\
+#define __UHASH_RUNTIME_DICT(name, type, own_verbs, key_type, ...)		\
+	typedef typeof(key_type) name##_key_t;					\
 	static const struct uhash_params name##__params = { __VA_ARGS__ };	\
 	struct name {								\
 		union {								\
