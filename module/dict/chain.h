@@ -138,6 +138,20 @@ static inline u32 uhash_chain_length(const struct __uhash_line *line)
 	return uhash_chain_count(line, &overflow);
 }
 
+/* Prefetches the keys of a line's objects, and the next line. Stale pointers do no harm here. */
+static inline void uhash_line_prefetch(const struct uhash_dict_state *st,
+				       const struct __uhash_line *line)
+{
+	u32 slot;
+
+	for (slot = 0; slot < __UHASH_LINE_SLOTS; slot++) {
+		const void *obj = __uhash_line_slot(line, slot);
+
+		__builtin_prefetch(obj ? obj + st->params.key_offset : line);
+	}
+	__builtin_prefetch(__uhash_line_next(line) ?: line);
+}
+
 static inline void uhash_chain_lock(struct uhash_dict_state *st, struct __uhash_line *head,
 				    int subclass)
 {

@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * One step through a dictionary's entries, for every kind of walk.
+ * The steps through a dictionary's entries that lock a chain. See also cursor.h.
  *
- * Entries come in order of (hash, tie, rank), and a cursor is the least such
- * triple still to come. Resizing changes none of the three, and nor does
- * replacing an object, so nothing is missed or repeated and nothing need be
- * held between steps. The tie is a 64-bit SipHash of the key, which separates
- * keys with equal hashes; the rank separates a multidict's objects of one key.
+ * The ordered step works wherever the cursor is. It takes entries in order of
+ * (hash, tie, rank), and the cursor holds the least such triple still to come.
+ * Resizing changes none of the three, and nor does replacing an object, so
+ * nothing is missed or repeated and nothing need be held between steps. The tie
+ * is a 64-bit SipHash of the key, which separates keys with equal hashes; the
+ * rank separates a multidict's objects of one key.
  *
  * A step reads keys under their chain's lock, so it never touches an object
  * that has been removed.
  */
 #include <linux/bitops.h>
 
-#include "chain.h"
+#include "cursor.h"
 
 struct candidate {
 	void *obj;
@@ -28,7 +29,7 @@ static u64 place_of(u32 hash, u64 tie)
 	return (u64)hash << 32 | tie >> 32;
 }
 
-/* Computed on demand, as few entries ever need it. */
+/* SipHash is slow, so it is computed only for the entry that is taken, and for equal hashes. */
 static u64 tie_of(const struct uhash_dict_state *st, struct candidate *c)
 {
 	struct __uhash_key_room room __uhash_scratch;
@@ -43,10 +44,27 @@ static u64 tie_of(const struct uhash_dict_state *st, struct candidate *c)
 	return c->tie;
 }
 
-/* Whether @c is still to come; moves it past the objects of its key that are not. */
+/* Whether @hash is in the range of the bucket where the cursor last took quick steps. */
+static bool in_range(const struct uhash_dict_cursor *cursor, u32 hash)
+{
+	return !((hash ^ cursor->hash) >> cursor->shift);
+}
+
+static void move_to(struct uhash_dict_cursor *cursor, u32 hash, u64 tie, u64 rank)
+{
+	if (!in_range(cursor, hash))
+		cursor->tag = 0;
+	cursor->hash = hash;
+	cursor->tie = tie;
+	cursor->rank = rank;
+}
+
+/* Whether @c is still to come. In a multidict, this moves @c to its first object that is. */
 static bool is_ahead(struct uhash_dict_state *st, const struct uhash_dict_cursor *cursor,
 		     struct candidate *c)
 {
+	if (__uhash_tag(c->hash) <= cursor->tag && in_range(cursor, c->hash))
+		return false;
 	if (c->hash != cursor->hash)
 		return c->hash > cursor->hash;
 	if (tie_of(st, c) != cursor->tie)
@@ -97,16 +115,17 @@ static struct candidate first_ahead(struct uhash_dict_state *st,
 static void *take(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor,
 		  struct candidate *c)
 {
-	cursor->hash = c->hash;
-	cursor->tie = tie_of(st, c);
-	cursor->rank = (st->params.multi ? uhash_link_of(st, c->obj)->rank : 0) + 1;
+	u64 rank = st->params.multi ? uhash_link_of(st, c->obj)->rank : 0;
+
+	move_to(cursor, c->hash, tie_of(st, c), rank + 1);
 	return c->obj;
 }
 
 /*
- * Returns the next object in the cursor's bucket, or else leaves that bucket.
- * Starts from the root @table, which the RCU read lock keeps alive. If @locked is
- * set, it is shown the object while that cannot be removed.
+ * The ordered step. Returns the next object in the cursor's bucket, or else moves
+ * the cursor past that bucket and returns NULL. Starts from the root @table, which
+ * the RCU read lock keeps alive. If @locked is set, it is called with the object
+ * under the chain's lock.
  *
  * Sets cursor->skipped if the bucket has moved to a new seed, and cursor->ended
  * after the last bucket.
@@ -129,9 +148,9 @@ void *uhash_cursor_step(struct uhash_dict_state *st, const struct uhash_dict_tab
 			cursor->skipped = true;
 			break;
 		}
-		/* A merged bucket is complete only over the range that led to it. */
+		/* A shrink may not yet have moved the other buckets that merge into this one. */
 		end = min(end, place | (BIT_ULL(table->hot.shift + below) - 1));
-		/* Leaves an empty bucket's line clean. A forwarded one has a full filter. */
+		/* An empty bucket needs no lock. A forwarded one has filter bits set. */
 		if (!__uhash_line_meta(head))
 			break;
 
@@ -150,10 +169,79 @@ void *uhash_cursor_step(struct uhash_dict_state *st, const struct uhash_dict_tab
 	} while (table);
 
 	if (!obj) {
-		cursor->hash = (end + 1) >> 32;
-		cursor->tie = (end + 1) << 32;
-		cursor->rank = 0;
+		move_to(cursor, (end + 1) >> 32, (end + 1) << 32, 0);
 		cursor->ended = end == U64_MAX;
 	}
 	return obj;
+}
+
+static void *next_tag_locked(struct uhash_dict_state *st, const struct __uhash_line *head, u8 *tag)
+{
+	const struct __uhash_line *line;
+	u32 next, gap = U32_MAX;
+	void *obj = NULL;
+
+	if (uhash_chain_forward(head))
+		return UHASH_NEEDS_ORDER;
+	uhash_for_each_line(line, head)
+		gap = min(gap, uhash_least_gap(__uhash_line_meta(line), *tag));
+	if (gap > U8_MAX)
+		return NULL;
+	next = *tag + 1 + gap;
+	uhash_for_each_line(line, head) {
+		u64 match = uhash_meta_tagged(__uhash_line_meta(line), next);
+
+		if (!match)
+			continue;
+		if (obj || match & (match - 1))
+			return UHASH_NEEDS_ORDER;
+		obj = __uhash_line_match(line, match);
+	}
+	if (st->params.multi && uhash_group_older(st, obj))
+		return UHASH_NEEDS_ORDER;
+	*tag = next;
+	return obj;
+}
+
+/*
+ * Returns the chain's object with the least tag above *@tag, and stores that tag there.
+ * Returns NULL if there is none, or UHASH_NEEDS_ORDER if there are several or the
+ * bucket is forwarded.
+ */
+void *uhash_cursor_next_tag(struct uhash_dict_state *st, struct __uhash_line *head, u8 *tag)
+{
+	unsigned long flags;
+	void *obj;
+
+	local_irq_save(flags);
+	uhash_chain_lock(st, head, 0);
+	obj = next_tag_locked(st, head, tag);
+	uhash_chain_unlock(st, head);
+	local_irq_restore(flags);
+	return obj;
+}
+
+/*
+ * Takes back the last step, which returned @obj, so that its entry is still to come.
+ * After a quick step the entry might no longer come first, since a resize changes
+ * the order. So if @obj is still there, this leaves the cursor alone and returns
+ * true, for the caller to yield @obj itself.
+ */
+bool uhash_cursor_back(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor,
+		       const void *obj)
+{
+	struct uhash_dict_cursor probe = *cursor;
+
+	/* Only an ordered step leaves a rank. */
+	if (cursor->rank) {
+		cursor->rank--;
+		return false;
+	}
+	probe.tag--;
+	while (!probe.ended && !probe.skipped && in_range(cursor, probe.hash))
+		if (uhash_cursor_step(st, uhash_dict_root(st), &probe, NULL, NULL) == obj &&
+		    in_range(cursor, probe.hash) && __uhash_tag(probe.hash) == cursor->tag)
+			return true;
+	cursor->tag--;
+	return false;
 }

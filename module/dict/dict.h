@@ -298,11 +298,6 @@ void uhash_dict_delay_reseed(struct uhash_dict_state *st);
 void uhash_dict_start_reseed(struct uhash_dict_state *st, struct uhash_dict_table *future);
 bool uhash_dict_recent_flood(const struct uhash_dict_state *st);
 
-/* cursor.c */
-void *uhash_cursor_step(struct uhash_dict_state *st, const struct uhash_dict_table *table,
-			struct uhash_dict_cursor *cursor, void (*locked)(void *obj, void *arg),
-			void *arg);
-
 /* inspect.c */
 int uhash_dict_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,
 		    void (*emit)(struct uhash_key key, void *arg), void *arg);

@@ -3,8 +3,8 @@
 #include <linux/cpumask.h>
 #include <linux/sched.h>
 
-#include "chain.h"
 #include "count.h"
+#include "cursor.h"
 
 /* A key is copied under its chain's lock, and printed once the object may be gone. */
 struct key_copy {

@@ -86,19 +86,6 @@ struct uhash_long_chain uhash_chain_move(struct uhash_dict_state *st, struct __u
 	return longest;
 }
 
-static void prefetch_keys(const struct uhash_dict_state *st, const struct __uhash_line *line)
-{
-	u32 slot;
-
-	/* Stale pointers do no harm here. */
-	for (slot = 0; slot < __UHASH_LINE_SLOTS; slot++) {
-		const void *obj = __uhash_line_slot(line, slot);
-
-		__builtin_prefetch(obj ? obj + st->params.key_offset : line);
-	}
-	__builtin_prefetch(__uhash_line_next(line) ?: line);
-}
-
 /* Returns 0, or the number of lines that the stash must have first. */
 static u32 migrate_chain(struct uhash_dict_state *st, struct __uhash_line *head, bool exclusive)
 {
@@ -139,7 +126,7 @@ static int migrate_table(struct uhash_dict_state *st, struct uhash_dict_table *f
 				return -ECANCELED;
 			cond_resched();
 		}
-		prefetch_keys(st, &lines[(from->migrated + PREFETCH_AHEAD) & from->mask]);
+		uhash_line_prefetch(st, &lines[(from->migrated + PREFETCH_AHEAD) & from->mask]);
 		need = migrate_chain(st, &lines[from->migrated], exclusive);
 		/* The chain can grow while we allocate; doubling stays ahead of it. */
 		if (!need) {

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Walks, which end if the seed changes, and cursors and sweeps, which then start
- * over. cursor.c has the step that they share.
+ * over. cursor.h and cursor.c have the steps that they share.
  */
 #include <linux/export.h>
 
-#include "dict.h"
+#include "cursor.h"
 
 static bool reseeding(struct uhash_dict_state *st)
 {
@@ -34,12 +34,14 @@ void uhash_dict_walk_start(struct uhash_dict *dict, struct uhash_dict_walk *walk
 	/* Go after a reseed that is due, rather than be overtaken by it. */
 	if (reseeding(st) || st->reseed_due || test_bit(UHASH_DICT_RESEED, &st->flags))
 		uhash_dict_settle(st);
+	/* A walk that cannot start is left without a generation. */
 	if (reseeding(st))
-		walk->status = -ENOMEM;
-	/* One that is still due found no memory, and its wait may be long over. */
+		walk->cursor.skipped = true;
+	else
+		walk->cursor.generation = uhash_dict_root(st)->generation;
+	/* A reseed that is still due found no memory. Have it wait for this walk afresh. */
 	if (st->reseed_due)
 		uhash_dict_delay_reseed(st);
-	walk->cursor.generation = uhash_dict_root(st)->generation;
 	atomic_inc(&st->walks);
 	mutex_unlock(&st->mutex);
 	rcu_read_lock();
@@ -57,14 +59,22 @@ EXPORT_SYMBOL_GPL(uhash_dict_walk_start);
 void *uhash_dict_walk_next(struct uhash_dict_walk *walk)
 {
 	struct uhash_dict_state *st = walk->dict->state;
+	struct uhash_dict_cursor *cursor = &walk->cursor;
 	void *obj = NULL;
 
-	while (!obj && !walk->status && !walk->cursor.ended) {
-		obj = uhash_cursor_step(st, uhash_dict_root(st), &walk->cursor, NULL, NULL);
-		if (walk->cursor.skipped)
-			walk->status = -ESTALE;
+	if (unlikely(cursor->again)) {
+		cursor->again = false;
+		if (uhash_cursor_back(st, cursor, walk->last))
+			return walk->last;
 	}
-	walk->yielded = obj;
+	while (!obj && !cursor->skipped && !cursor->ended) {
+		const struct uhash_dict_table *root = uhash_dict_root(st);
+
+		obj = uhash_cursor_quick_step(st, root, cursor);
+		if (unlikely(obj == UHASH_NEEDS_ORDER))
+			obj = uhash_cursor_step(st, root, cursor, NULL, NULL);
+	}
+	walk->last = obj;
 	return obj;
 }
 EXPORT_SYMBOL_GPL(uhash_dict_walk_next);
@@ -73,17 +83,17 @@ EXPORT_SYMBOL_GPL(uhash_dict_walk_next);
  * uhash_dict_walk_back() - Have the next call yield the last entry again.
  * @walk: An open walk, paused or not.
  *
- * It is for a dump whose message had no room for that entry. If the entry is gone
- * by then, the walk goes on with the one after it. This takes back one entry at
- * most, and none after uhash_dict_walk_next() has returned NULL.
+ * It is for a dump whose message had no room for that entry. If the object is gone
+ * by then, the walk goes on with those still to come, among them any that replaced
+ * it. This takes back one entry at most, and none after uhash_dict_walk_next() has
+ * returned NULL.
  *
  * Context: Any context.
  * Return: Nothing.
  */
 void uhash_dict_walk_back(struct uhash_dict_walk *walk)
 {
-	walk->cursor.rank -= walk->yielded;
-	walk->yielded = false;
+	walk->cursor.again = walk->last;
 }
 EXPORT_SYMBOL_GPL(uhash_dict_walk_back);
 
@@ -133,7 +143,9 @@ int uhash_dict_walk_stop(struct uhash_dict_walk *walk) __releases(RCU)
 	if (atomic_dec_and_test(&st->walks) && READ_ONCE(st->reseed_due))
 		uhash_dict_kick(st);
 	rcu_read_unlock();
-	return walk->status;
+	if (!walk->cursor.skipped)
+		return 0;
+	return walk->cursor.generation ? -ESTALE : -ENOMEM;
 }
 EXPORT_SYMBOL_GPL(uhash_dict_walk_stop);
 
@@ -142,8 +154,9 @@ static const struct uhash_dict_table *table_for(struct uhash_dict_state *st,
 						struct uhash_dict_cursor *cursor)
 {
 	/*
-	 * Before the root: a future with the cursor's seed is then either the reseed's
-	 * or complete, unless the root has that seed too. Pairs with the worker's stores.
+	 * The future is read before the root. If it alone has the cursor's seed, it is
+	 * then either a reseed's target or complete, and never a half-filled resize.
+	 * Pairs with the releases in run_migration() and uhash_dict_migrate().
 	 */
 	const struct uhash_dict_table *future = smp_load_acquire(&st->future);
 	const struct uhash_dict_table *root = uhash_dict_root(st);
@@ -157,14 +170,16 @@ static const struct uhash_dict_table *table_for(struct uhash_dict_state *st,
 }
 
 /*
- * What a reseed moved before the cursor came to it is all under the next seed,
- * so a second pass finds it there, even if the reseed is waiting for memory.
+ * Takes one step. Whatever a reseed moved before the cursor came to it is under the
+ * next seed, so a second pass finds it there, even if the reseed is waiting for memory.
  */
-static void *advance(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor)
+static __always_inline void *advance(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor)
 {
-	void *obj = uhash_cursor_step(st, table_for(st, cursor), cursor, NULL, NULL);
+	void *obj = uhash_cursor_quick_step(st, uhash_dict_root(st), cursor);
 
-	if (cursor->ended && cursor->skipped)
+	if (unlikely(obj == UHASH_NEEDS_ORDER))
+		obj = uhash_cursor_step(st, table_for(st, cursor), cursor, NULL, NULL);
+	if (!obj && cursor->ended && cursor->skipped)
 		*cursor = (struct uhash_dict_cursor){
 			.generation = uhash_next_generation(cursor->generation),
 		};
@@ -179,7 +194,8 @@ static void *advance(struct uhash_dict_state *st, struct uhash_dict_cursor *curs
  * A series of calls yields each entry that is present throughout: exactly once
  * across any resize, and at least once across a reseed, after which it starts
  * over. Nothing is held between calls, so the caller may stop, sleep or update the
- * table. To get an entry again, go on from a copy of the cursor made before it.
+ * table. To get an entry again, go on from a copy of the cursor made before it; if
+ * the table has changed meanwhile, others may come first.
  *
  * Context: Any context but NMI. Allocates nothing. If others can free the objects,
  * hold their lock or the RCU read lock.

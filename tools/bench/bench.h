@@ -155,6 +155,7 @@ u64 theirs_small_inserts(void *data);
 void bench_hashes(void);
 void bench_lookups(void);
 void bench_updates(void);
+void bench_walks(void);
 void bench_others(void);
 
 static const u32 bench_sizes[] __maybe_unused = { 1000, 60000, 1000000 };

@@ -58,6 +58,7 @@ static int __init bench_init(void)
 	read_captured_keys();
 	bench_hashes();
 	bench_updates();
+	bench_walks();
 	bench_others();
 	bench_lookups();
 	kvfree(captured_keys);

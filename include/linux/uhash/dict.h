@@ -50,8 +50,11 @@ struct uhash_dict_cursor {
 	u64 rank;
 	u32 hash;
 	u32 generation;
+	u8 tag;
+	u8 shift;
 	bool skipped;
 	bool ended;
+	bool again;
 };
 
 /**
@@ -61,8 +64,7 @@ struct uhash_dict_walk {
 	/* private: */
 	struct uhash_dict *dict;
 	struct uhash_dict_cursor cursor;
-	bool yielded;
-	int status;
+	void *last;
 };
 
 int __must_check uhash_dict_init(struct uhash_dict *dict, const struct uhash_params *params,

@@ -57,6 +57,7 @@ typedef unsigned int gfp_t;
 				   max_a > max_b ? max_a : max_b; })
 #define min_t(t, a, b)		min((t)(a), (t)(b))
 #define max_t(t, a, b)		max((t)(a), (t)(b))
+#define min3(a, b, c)		({ __auto_type min_ab = min(a, b); min(min_ab, c); })
 #define max3(a, b, c)		({ __auto_type max_ab = max(a, b); max(max_ab, c); })
 #define clamp(x, lo, hi)	min(max(x, lo), hi)
 #define clamp_t(t, x, lo, hi)	clamp((t)(x), (t)(lo), (t)(hi))
