@@ -16,7 +16,7 @@ export KERNEL MEM T SEED B PROFILE KDIR DESTDIR PREFIX
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules uhashctl install install-tool uninstall uninstall-tool deb
-.PHONY: demo test test-install test-builds test-rig test-metrics fuzz
+.PHONY: demo test test-install test-builds test-rig test-metrics fuzz litmus
 .PHONY: vm replay bench lint docs clean help
 
 all: modules uhashctl
@@ -63,6 +63,9 @@ test-metrics:
 fuzz:
 	@tools/uhashctl/fuzz/run
 
+litmus:
+	@selftests/litmus/run
+
 vm:
 	@tools/vm/run shell
 
@@ -98,6 +101,7 @@ help:
 	@echo 'make test-rig      check which kernel is fetched from a made-up archive'
 	@echo 'make test-metrics  check the output of uhashctl metrics with promtool'
 	@echo 'make fuzz          fuzz the parsers of uhashctl, for RUNS inputs'
+	@echo 'make litmus        check the lockless protocols against the memory model, with herd7'
 	@echo 'make vm            a shell in the VM, with both modules loaded'
 	@echo "    RUN='command'    run this instead, and fail if it fails"
 	@echo '    MEM=128M         with so much memory, also for make test'
