@@ -11,13 +11,13 @@ export UHASH_FILES := $(value FILES)
 export UHASH_PCAP := $(value PCAP)
 unexport RUN FILES PCAP
 MAKEOVERRIDES := $(if $(UHASH_RUN)$(UHASH_FILES)$(UHASH_PCAP),,$(MAKEOVERRIDES))
-export KERNEL MEM T SEED B PROFILE KDIR DESTDIR PREFIX
+export KERNEL MEM T SEED B PROFILE UPDATE KDIR DESTDIR PREFIX
 
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules uhashctl install install-tool uninstall uninstall-tool deb
 .PHONY: demo test test-install test-builds test-rig test-metrics fuzz litmus
-.PHONY: vm replay bench lint docs clean help
+.PHONY: vm replay bench count lint docs clean help
 
 all: modules uhashctl
 
@@ -75,6 +75,9 @@ replay:
 bench:
 	@tools/bench/run
 
+count:
+	@tools/count/run
+
 lint:
 	@tools/lint
 
@@ -112,6 +115,8 @@ help:
 	@echo '    B=case,...       only these'
 	@echo '    PROFILE=1        under perf, and write build/profile.txt'
 	@echo '    KERNEL=kvm       in QEMU with KVM rather than in UML'
+	@echo 'make count         check that no main operation takes more instructions than it did'
+	@echo '    UPDATE=1         record the counts in tools/count/counts.tsv'
 	@echo 'make lint          checkpatch, shellcheck, kernel-doc and sparse'
 	@echo 'make docs          build the manual in build/docs'
 	@echo 'make clean         remove build/; kernels stay in $$XDG_CACHE_HOME/uhash'

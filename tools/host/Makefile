@@ -24,15 +24,19 @@ LDLIBS := -pthread -lurcu-memb -lurcu-common -lsodium
 objects = $(patsubst %.c,$(OUTPUT)/$1/%.o,$(subst $(TOP)/,,$(patsubst shim/%,tools/host/shim/%, \
 			 $(patsubst runner.c,tools/host/runner.c,$2))))
 
-.PHONY: tests bench
+.PHONY: tests bench count
 tests: $(OUTPUT)/selftests
 bench: $(OUTPUT)/bench
+count: $(OUTPUT)/count
 
 $(OUTPUT)/selftests: $(call objects,checked,$(library) $(cases))
 	$(CC) $(CHECKED) -o $@ $^ $(LDLIBS)
 
 $(OUTPUT)/bench: $(call objects,native,$(library) $(benchmarks))
 	$(CC) -no-pie -o $@ $^ $(LDLIBS) -lcmph
+
+$(OUTPUT)/count: $(call objects,native,$(library) $(wildcard $(TOP)/tools/count/*.c))
+	$(CC) -no-pie -o $@ $^ $(LDLIBS)
 
 $(OUTPUT)/checked/%.o: $(TOP)/%.c | $(stubs)
 	@mkdir -p $(@D)
