@@ -45,14 +45,14 @@ static u64 tie_of(const struct uhash_dict_state *st, struct candidate *c)
 }
 
 /* Whether @hash is in the range of the bucket where the cursor last took quick steps. */
-static bool in_range(const struct uhash_dict_cursor *cursor, u32 hash)
+static bool has_hash(const struct uhash_dict_cursor *cursor, u32 hash)
 {
 	return !((hash ^ cursor->hash) >> cursor->shift);
 }
 
 static void move_to(struct uhash_dict_cursor *cursor, u32 hash, u64 tie, u64 rank)
 {
-	if (!in_range(cursor, hash))
+	if (!has_hash(cursor, hash))
 		cursor->tag = 0;
 	cursor->hash = hash;
 	cursor->tie = tie;
@@ -63,7 +63,7 @@ static void move_to(struct uhash_dict_cursor *cursor, u32 hash, u64 tie, u64 ran
 static bool is_ahead(struct uhash_dict_state *st, const struct uhash_dict_cursor *cursor,
 		     struct candidate *c)
 {
-	if (__uhash_tag(c->hash) <= cursor->tag && in_range(cursor, c->hash))
+	if (__uhash_tag(c->hash) <= cursor->tag && has_hash(cursor, c->hash))
 		return false;
 	if (c->hash != cursor->hash)
 		return c->hash > cursor->hash;
@@ -238,9 +238,9 @@ bool uhash_cursor_back(struct uhash_dict_state *st, struct uhash_dict_cursor *cu
 		return false;
 	}
 	probe.tag--;
-	while (!probe.ended && !probe.skipped && in_range(cursor, probe.hash))
+	while (!probe.ended && !probe.skipped && has_hash(cursor, probe.hash))
 		if (uhash_cursor_step(st, uhash_dict_root(st), &probe, NULL, NULL) == obj &&
-		    in_range(cursor, probe.hash) && __uhash_tag(probe.hash) == cursor->tag)
+		    has_hash(cursor, probe.hash) && __uhash_tag(probe.hash) == cursor->tag)
 			return true;
 	cursor->tag--;
 	return false;
