@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The steps through a dictionary's entries that lock a chain. See also cursor.h.
+ * The ordered step through a dictionary's entries. It is slow, and works wherever
+ * the cursor is. cursor.h has the quick step, and says when this one takes over.
  *
- * The ordered step works wherever the cursor is. It takes entries in order of
- * (hash, tie, rank), and the cursor holds the least such triple still to come.
- * Resizing changes none of the three, and nor does replacing an object, so
- * nothing is missed or repeated and nothing need be held between steps. The tie
- * is a 64-bit SipHash of the key, which separates keys with equal hashes; the
- * rank separates a multidict's objects of one key.
+ * Entries come in order of (hash, tie, rank), and the cursor holds the least such
+ * triple still to come. Resizing changes none of the three, and nor does
+ * replacing an object, so nothing is missed or repeated and nothing need be
+ * held between steps. The tie is a 64-bit SipHash of the key, which separates
+ * keys with equal hashes; the rank separates a multidict's objects of one key.
  *
  * A step reads keys under their chain's lock, so it never touches an object
  * that has been removed.
@@ -44,27 +44,10 @@ static u64 tie_of(const struct uhash_dict_state *st, struct candidate *c)
 	return c->tie;
 }
 
-/* Whether @hash is in the range of the bucket where the cursor last took quick steps. */
-static bool has_hash(const struct uhash_dict_cursor *cursor, u32 hash)
-{
-	return !((hash ^ cursor->hash) >> cursor->shift);
-}
-
-static void move_to(struct uhash_dict_cursor *cursor, u32 hash, u64 tie, u64 rank)
-{
-	if (!has_hash(cursor, hash))
-		cursor->tag = 0;
-	cursor->hash = hash;
-	cursor->tie = tie;
-	cursor->rank = rank;
-}
-
 /* Whether @c is still to come. In a multidict, this moves @c to its first object that is. */
 static bool is_ahead(struct uhash_dict_state *st, const struct uhash_dict_cursor *cursor,
 		     struct candidate *c)
 {
-	if (__uhash_tag(c->hash) <= cursor->tag && has_hash(cursor, c->hash))
-		return false;
 	if (c->hash != cursor->hash)
 		return c->hash > cursor->hash;
 	if (tie_of(st, c) != cursor->tie)
@@ -86,6 +69,18 @@ static bool is_before(const struct uhash_dict_state *st, struct candidate *a, st
 	return a->hash != b->hash ? a->hash < b->hash : tie_of(st, a) < tie_of(st, b);
 }
 
+/* The slots that are in use, and have the cursor's tag if it is after one. */
+static u64 wanted_slots(const struct uhash_dict_cursor *cursor,
+			const struct uhash_dict_table *table, u64 meta)
+{
+	if (!cursor->ordered)
+		return uhash_meta_used(meta);
+	if (!table->by_tie)
+		return uhash_meta_tagged(meta, cursor->tag);
+	/* In this fork the lines have the tags of the ties, and all keys have the cursor's hash. */
+	return __uhash_tag(cursor->hash) == cursor->tag ? uhash_meta_used(meta) : 0;
+}
+
 /* The first of a locked chain's entries from @cursor up to place @end. */
 static struct candidate first_ahead(struct uhash_dict_state *st,
 				    const struct uhash_dict_cursor *cursor,
@@ -98,7 +93,7 @@ static struct candidate first_ahead(struct uhash_dict_state *st,
 	u32 slot;
 
 	uhash_for_each_line(line, head) {
-		uhash_for_each_slot(slot, uhash_meta_used(__uhash_line_meta(line))) {
+		uhash_for_each_slot(slot, wanted_slots(cursor, table, __uhash_line_meta(line))) {
 			struct candidate c = { __uhash_line_slot(line, slot), cursor->hash };
 
 			if (!table->by_tie)
@@ -115,26 +110,27 @@ static struct candidate first_ahead(struct uhash_dict_state *st,
 static void *take(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor,
 		  struct candidate *c)
 {
-	u64 rank = st->params.multi ? uhash_link_of(st, c->obj)->rank : 0;
-
-	move_to(cursor, c->hash, tie_of(st, c), rank + 1);
+	cursor->hash = c->hash;
+	cursor->tie = tie_of(st, c);
+	cursor->rank = (st->params.multi ? uhash_link_of(st, c->obj)->rank : 0) + 1;
 	return c->obj;
 }
 
 /*
- * The ordered step. Returns the next object in the cursor's bucket, or else moves
- * the cursor past that bucket and returns NULL. Starts from the root @table, which
- * the RCU read lock keeps alive. If @locked is set, it is called with the object
- * under the chain's lock.
+ * Returns the next object in the cursor's bucket, or else moves the cursor past that
+ * bucket and returns NULL. Starts from the root @table, which the RCU read lock keeps
+ * alive. If @locked is set, it is called with the object under the chain's lock.
  *
  * Sets cursor->skipped if the bucket has moved to a new seed, and cursor->ended
- * after the last bucket.
+ * after the last bucket. With cursor->ordered it takes only the entries that have
+ * cursor->tag, and clears that flag at the end of the listed range.
  */
 void *uhash_cursor_step(struct uhash_dict_state *st, const struct uhash_dict_table *table,
 			struct uhash_dict_cursor *cursor, void (*locked)(void *obj, void *arg),
 			void *arg)
 {
-	u64 place = place_of(cursor->hash, cursor->tie), end = U64_MAX;
+	u64 last = cursor->ordered ? place_of(uhash_cursor_range_end(cursor), U64_MAX) : U64_MAX;
+	u64 place = place_of(cursor->hash, cursor->tie), end = last;
 	void *obj = NULL;
 
 	do {
@@ -168,80 +164,17 @@ void *uhash_cursor_step(struct uhash_dict_state *st, const struct uhash_dict_tab
 		table = next;
 	} while (table);
 
-	if (!obj) {
-		move_to(cursor, (end + 1) >> 32, (end + 1) << 32, 0);
+	if (obj)
+		return obj;
+	if (cursor->ordered && end == last) {
+		cursor->ordered = false;
+		cursor->hash = cursor->hash >> cursor->shift << cursor->shift;
+		cursor->serial = UHASH_NO_SERIAL;
+	} else {
+		cursor->hash = (end + 1) >> 32;
+		cursor->tie = (end + 1) << 32;
+		cursor->rank = 0;
 		cursor->ended = end == U64_MAX;
 	}
-	return obj;
-}
-
-static void *next_tag_locked(struct uhash_dict_state *st, const struct __uhash_line *head, u8 *tag)
-{
-	const struct __uhash_line *line;
-	u32 next, gap = U32_MAX;
-	void *obj = NULL;
-
-	if (uhash_chain_forward(head))
-		return UHASH_NEEDS_ORDER;
-	uhash_for_each_line(line, head)
-		gap = min(gap, uhash_least_gap(__uhash_line_meta(line), *tag));
-	if (gap > U8_MAX)
-		return NULL;
-	next = *tag + 1 + gap;
-	uhash_for_each_line(line, head) {
-		u64 match = uhash_meta_tagged(__uhash_line_meta(line), next);
-
-		if (!match)
-			continue;
-		if (obj || match & (match - 1))
-			return UHASH_NEEDS_ORDER;
-		obj = __uhash_line_match(line, match);
-	}
-	if (st->params.multi && uhash_group_older(st, obj))
-		return UHASH_NEEDS_ORDER;
-	*tag = next;
-	return obj;
-}
-
-/*
- * Returns the chain's object with the least tag above *@tag, and stores that tag there.
- * Returns NULL if there is none, or UHASH_NEEDS_ORDER if there are several or the
- * bucket is forwarded.
- */
-void *uhash_cursor_next_tag(struct uhash_dict_state *st, struct __uhash_line *head, u8 *tag)
-{
-	unsigned long flags;
-	void *obj;
-
-	local_irq_save(flags);
-	uhash_chain_lock(st, head, 0);
-	obj = next_tag_locked(st, head, tag);
-	uhash_chain_unlock(st, head);
-	local_irq_restore(flags);
-	return obj;
-}
-
-/*
- * Takes back the last step, which returned @obj, so that its entry is still to come.
- * After a quick step the entry might no longer come first, since a resize changes
- * the order. So if @obj is still there, this leaves the cursor alone and returns
- * true, for the caller to yield @obj itself.
- */
-bool uhash_cursor_back(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor,
-		       const void *obj)
-{
-	struct uhash_dict_cursor probe = *cursor;
-
-	/* Only an ordered step leaves a rank. */
-	if (cursor->rank) {
-		cursor->rank--;
-		return false;
-	}
-	probe.tag--;
-	while (!probe.ended && !probe.skipped && has_hash(cursor, probe.hash))
-		if (uhash_cursor_step(st, uhash_dict_root(st), &probe, NULL, NULL) == obj &&
-		    has_hash(cursor, probe.hash) && __uhash_tag(probe.hash) == cursor->tag)
-			return true;
-	cursor->tag--;
-	return false;
+	return NULL;
 }

@@ -2,14 +2,16 @@
 /*
  * The quick step through a dictionary's entries, which reads no key.
  *
- * A cursor goes through the buckets in order. Within a bucket it takes the entries
- * by rising tag, and remembers the last tag and the bucket's range of hashes. An
- * entry keeps its hash and its tag wherever it moves, so those two tell what has
- * been visited even after a resize.
+ * On coming to a bucket, a cursor lists the tags in it and notes the bucket's range
+ * of hashes. It then takes one tag off the list at a time, and yields the entries in
+ * that range that have the tag. An entry keeps its hash and its tag wherever it
+ * moves, so the list stays good across a resize.
  *
- * The quick step gives up if two keys share the next tag, if a key has several
- * objects, or if the range is no longer one bucket. The ordered step in cursor.c
- * then finishes the range, and passes over the tags that are done.
+ * There are three ways to find a tag's entries. Most are on the bucket's first line,
+ * where they stay in their slot for as long as the table is the root; this file reads
+ * those without a lock. tags.c locks the chain to find the others. If it finds several,
+ * or the range is no longer one bucket, it leaves the tag to the ordered step in
+ * cursor.c. That step also takes over whole buckets whose tags cannot be listed.
  */
 #ifndef _UHASH_DICT_CURSOR_H
 #define _UHASH_DICT_CURSOR_H
@@ -18,68 +20,36 @@
 
 /* The prefetch of objects runs this many buckets ahead of a cursor. */
 #define UHASH_CURSOR_AHEAD	8
+/* The objects of a table with fewer buckets are likely to be in the cache. */
+#define UHASH_CURSOR_PREFETCH	1024
 
-/* What the quick step returns when it gives up. */
-#define UHASH_NEEDS_ORDER	ERR_PTR(-EAGAIN)
+/* In place of a table's serial: the cursor must not go by the slots of its tags. */
+#define UHASH_NO_SERIAL		U64_MAX
+/* What the quick step returns when uhash_cursor_slow_step() must take over. */
+#define UHASH_STEP_SLOWLY	ERR_PTR(-EAGAIN)
 
+/* cursor.c */
 void *uhash_cursor_step(struct uhash_dict_state *st, const struct uhash_dict_table *table,
 			struct uhash_dict_cursor *cursor, void (*locked)(void *obj, void *arg),
 			void *arg);
-void *uhash_cursor_next_tag(struct uhash_dict_state *st, struct __uhash_line *head, u8 *tag);
-bool uhash_cursor_back(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor,
-		       const void *obj);
 
-/* The number of tags that lie between @done and that of @slot. It is huge unless that is higher. */
-static __always_inline u32 uhash_tag_gap(u64 meta, u32 slot, u32 done)
+/* tags.c */
+void *uhash_cursor_slow_step(struct uhash_dict_state *st, const struct uhash_dict_table *table,
+			     struct uhash_dict_cursor *cursor);
+bool uhash_cursor_back(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor);
+
+/* The last hash in the range of the listed bucket. */
+static inline u32 uhash_cursor_range_end(const struct uhash_dict_cursor *cursor)
 {
-	return slot < __UHASH_LINE_SLOTS ? uhash_meta_tag(meta, slot) - done - 1 : U32_MAX;
+	return cursor->hash | ((1U << cursor->shift) - 1);
 }
 
-/* The least gap in a line. This has no branch, since none could be predicted. */
-static __always_inline u32 uhash_least_gap(u64 meta, u32 done)
-{
-	u32 a = min(uhash_tag_gap(meta, 0, done), uhash_tag_gap(meta, 1, done));
-	u32 b = min(uhash_tag_gap(meta, 2, done), uhash_tag_gap(meta, 3, done));
-	u32 c = min(uhash_tag_gap(meta, 4, done), uhash_tag_gap(meta, 5, done));
-
-	return min3(a, b, c);
-}
-
-/* As uhash_cursor_next_tag(), but a chain of one line needs no lock. */
-static __always_inline void *uhash_next_tag(struct uhash_dict_state *st, struct __uhash_line *head,
-					    u8 *tag)
-{
-	u64 match, meta = __uhash_line_meta(head);
-	void *obj;
-	u32 gap;
-
-	if (meta & UHASH_META_FILTER)
-		return uhash_cursor_next_tag(st, head, tag);
-	gap = uhash_least_gap(meta, *tag);
-	if (gap > U8_MAX)
-		return NULL;
-	match = uhash_meta_tagged(meta, *tag + 1 + gap);
-	if (unlikely(st->params.multi || match & (match - 1)))
-		return uhash_cursor_next_tag(st, head, tag);
-	obj = __uhash_line_match(head, match);
-	/*
-	 * The slot may have gone to an entry with another tag, whose turn is not now.
-	 * Pairs with the release of the slot in uhash_chain_add() and promote().
-	 */
-	smp_rmb();
-	if (unlikely(__uhash_line_meta(head) != meta))
-		return uhash_cursor_next_tag(st, head, tag);
-	*tag += 1 + gap;
-	return obj;
-}
-
-/* Whether the cursor is where one of @root's buckets starts, or has taken only quick steps there. */
-static __always_inline bool uhash_cursor_fits(const struct uhash_dict_cursor *cursor,
-					      const struct uhash_dict_table *root)
+/* Whether a cursor that has no list is at the start of one of @root's buckets. */
+static __always_inline bool uhash_cursor_can_list(const struct uhash_dict_cursor *cursor,
+						  const struct uhash_dict_table *root)
 {
 	return cursor->generation == root->generation &&
-	       !(cursor->tie | cursor->rank | (u32)(cursor->hash << (32 - root->hot.shift))) &&
-	       (cursor->shift == root->hot.shift || !cursor->tag);
+	       !(cursor->tie | cursor->rank | (u32)(cursor->hash << (32 - root->hot.shift)));
 }
 
 static __always_inline void uhash_cursor_prefetch(const struct uhash_dict_state *st,
@@ -87,31 +57,113 @@ static __always_inline void uhash_cursor_prefetch(const struct uhash_dict_state 
 {
 	const struct __uhash_line *lines = root->hot.lines, *overflow;
 
+	if (root->mask < UHASH_CURSOR_PREFETCH)
+		return;
 	uhash_line_prefetch(st, &lines[(bucket + UHASH_CURSOR_AHEAD) & root->mask]);
 	overflow = __uhash_line_next(&lines[(bucket + UHASH_CURSOR_AHEAD / 2) & root->mask]);
 	if (overflow)
 		uhash_line_prefetch(st, overflow);
 }
 
-/* As uhash_cursor_step(), unless it returns UHASH_NEEDS_ORDER and leaves the cursor alone. */
-static __always_inline void *uhash_cursor_quick_step(struct uhash_dict_state *st,
+/* Moves a cursor whose list is empty to the start of the next bucket. */
+static __always_inline void uhash_cursor_leave(struct uhash_dict_cursor *cursor)
+{
+	cursor->hash = uhash_cursor_range_end(cursor) + 1;
+	cursor->tie = 0;
+	cursor->rank = 0;
+	cursor->shift = 0;
+	if (unlikely(!cursor->hash))
+		cursor->ended = true;
+}
+
+/* Whether two of a line's slots may have the same tag. It is never false if they have. */
+static __always_inline bool uhash_tags_repeat(u64 tags)
+{
+	/* With its top two tags copied to the bottom, shifting the word rotates the tags. */
+	u64 ring = tags | tags >> 48;
+	u64 a = tags ^ ring << 8, b = tags ^ ring << 16, c = tags ^ ring << 24;
+	const u64 ones = __UHASH_META_TAG_ONES;
+
+	return (((a - ones) & ~a) | ((b - ones) & ~b) | ((c - ones) & ~c)) & uhash_meta_used(tags);
+}
+
+/* Lists a bucket that is one line of different tags, each with one object. */
+static __always_inline bool uhash_cursor_quick_list(const struct uhash_dict_state *st,
+						    const struct uhash_dict_table *root,
+						    struct uhash_dict_cursor *cursor)
+{
+	u32 bucket = cursor->hash >> root->hot.shift;
+	u64 meta;
+
+	if (unlikely(!uhash_cursor_can_list(cursor, root)))
+		return false;
+	uhash_cursor_prefetch(st, root, bucket);
+	meta = __uhash_line_meta(&root->hot.lines[bucket]);
+	if (meta & (UHASH_META_FILTER | UHASH_META_LOCK) || uhash_tags_repeat(meta))
+		return false;
+	cursor->tags = meta;
+	cursor->shift = root->hot.shift;
+	cursor->serial = st->params.multi ? UHASH_NO_SERIAL : root->serial;
+	return true;
+}
+
+/* The bits of the lowest tag in @tags, and the number of its slot. */
+static __always_inline u64 uhash_first_tag(u64 tags, u32 *slot)
+{
+	*slot = __uhash_match_slot(tags);
+	return 0xffULL << uhash_tag_shift(*slot);
+}
+
+/* The object in @slot if the @bits of the line's meta word are as in @tags, or else NULL. */
+static __always_inline void *uhash_slot_if_tagged(const struct __uhash_line *line, u32 slot,
+						  u64 tags, u64 bits)
+{
+	void *obj;
+
+	if (unlikely((__uhash_line_meta(line) ^ tags) & bits))
+		return NULL;
+	obj = __uhash_line_slot(line, slot);
+	/*
+	 * The slot may meanwhile have gone to an entry whose own turn is still to come.
+	 * Pairs with the release of the slot in uhash_chain_add() and promote().
+	 */
+	smp_rmb();
+	if (unlikely((__uhash_line_meta(line) ^ tags) & bits))
+		return NULL;
+	return __uhash_not_null(obj);
+}
+
+/* Returns the next object, or NULL on leaving a bucket, or UHASH_STEP_SLOWLY. */
+static __always_inline void *uhash_cursor_quick_step(const struct uhash_dict_state *st,
 						     const struct uhash_dict_table *root,
 						     struct uhash_dict_cursor *cursor)
 {
-	u32 shift = root->hot.shift, bucket = cursor->hash >> shift;
+	const struct __uhash_line *head;
+	u64 tags, bits;
 	void *obj;
+	u32 slot;
 
-	if (unlikely(!uhash_cursor_fits(cursor, root)))
-		return UHASH_NEEDS_ORDER;
-	cursor->shift = shift;
-	obj = uhash_next_tag(st, &root->hot.lines[bucket], &cursor->tag);
-	if (obj)
-		return obj;
-	uhash_cursor_prefetch(st, root, bucket);
-	cursor->tag = 0;
-	cursor->hash = (bucket + 1) << shift;
-	cursor->ended = !cursor->hash;
-	return NULL;
+	if (!cursor->shift && !uhash_cursor_quick_list(st, root, cursor))
+		return UHASH_STEP_SLOWLY;
+	if (unlikely(cursor->ordered))
+		return UHASH_STEP_SLOWLY;
+	tags = cursor->tags;
+	if (!tags) {
+		if (cursor->others[0])
+			return UHASH_STEP_SLOWLY;
+		uhash_cursor_leave(cursor);
+		return NULL;
+	}
+	if (unlikely(cursor->serial != root->serial))
+		return UHASH_STEP_SLOWLY;
+	head = &root->hot.lines[cursor->hash >> root->hot.shift];
+	bits = uhash_first_tag(tags, &slot);
+	obj = uhash_slot_if_tagged(head, slot, tags, bits);
+	if (unlikely(!obj))
+		return UHASH_STEP_SLOWLY;
+	cursor->tags = tags & ~bits;
+	cursor->tag = uhash_meta_tag(tags, slot);
+	return obj;
 }
 
 #endif /* _UHASH_DICT_CURSOR_H */

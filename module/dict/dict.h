@@ -46,6 +46,8 @@ struct uhash_dict_table {
 	u32 mask;
 	/* Changes with the seed, and only then. Never 0. */
 	u32 generation;
+	/* Counts the roots before this one, so that a cursor notices a migration. */
+	u32 serial;
 	/* The buckets before this one are forwarded. Under state->mutex. */
 	u32 migrated;
 	/* A fork for keys of one whole hash. Its function is the top half of their tie. */
@@ -53,9 +55,11 @@ struct uhash_dict_table {
 	struct uhash_dict_table *root;
 	/* A root heads a list of its forks, oldest first, that only grows. */
 	struct uhash_dict_table *next_fork;
-	struct uhash_dict_table *last_fork;
-	/* Spare lines that share this table's last grace period. */
-	struct __uhash_line *retired;
+	union {
+		struct uhash_dict_table *last_fork;
+		/* Once a root is retired: spare lines that share its last grace period. */
+		struct __uhash_line *retired;
+	};
 	union {
 		struct rcu_head rcu;
 		struct llist_node dead;
@@ -89,6 +93,7 @@ struct uhash_dict_cpus {
 };
 
 enum {
+	UHASH_DICT_REPLACED,	/* an object has been replaced at some time */
 	UHASH_DICT_KICKED,	/* the worker will run */
 	UHASH_DICT_RESEED,	/* a caller asked for a new seed */
 	UHASH_DICT_POOLED,	/* the worker keeps lines ready for inserts */

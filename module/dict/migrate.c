@@ -156,6 +156,7 @@ int uhash_dict_migrate(struct uhash_dict_state *st)
 		if (err)
 			return err;
 	}
+	st->future->serial = root->serial + 1;
 	rcu_assign_pointer(st->dict->table, &st->future->hot);
 	/* Pairs with table_for() in walk.c. */
 	smp_store_release(&st->future, NULL);

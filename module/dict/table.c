@@ -82,7 +82,6 @@ void uhash_table_free_all(struct uhash_dict_table *root)
 	while (root) {
 		struct uhash_dict_table *next = root->next_fork;
 
-		uhash_lines_free(root->retired);
 		uhash_table_free(root);
 		cond_resched();
 		root = next;
@@ -97,8 +96,10 @@ static void free_dead(struct work_struct *work)
 	struct llist_node *first = llist_del_all(&dead_tables);
 	struct uhash_dict_table *root, *next;
 
-	llist_for_each_entry_safe(root, next, first, dead)
+	llist_for_each_entry_safe(root, next, first, dead) {
+		uhash_lines_free(root->retired);
 		uhash_table_free_all(root);
+	}
 }
 
 /* One for all tables, which are the smaller for it. */

@@ -226,6 +226,9 @@ int __uhash_dict_replace(struct uhash_dict *dict, const struct __uhash_dict_tabl
 	struct update up __uhash_scratch;
 	int err = 0;
 
+	/* For uhash_cursor_back(), to which the chain's lock then passes it on. */
+	if (unlikely(!test_bit(UHASH_DICT_REPLACED, &st->flags)))
+		set_bit(UHASH_DICT_REPLACED, &st->flags);
 	begin(st, &up, table, hash, key, old);
 	if (!is_present(st, &up, old))
 		err = -ENOENT;

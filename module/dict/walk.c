@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Walks, which end if the seed changes, and cursors and sweeps, which then start
- * over. cursor.h and cursor.c have the steps that they share.
+ * over. cursor.h explains the steps that they share.
  */
 #include <linux/export.h>
 
@@ -64,17 +64,20 @@ void *uhash_dict_walk_next(struct uhash_dict_walk *walk)
 
 	if (unlikely(cursor->again)) {
 		cursor->again = false;
-		if (uhash_cursor_back(st, cursor, walk->last))
-			return walk->last;
+		if (uhash_cursor_back(st, cursor))
+			return cursor->last;
 	}
 	while (!obj && !cursor->skipped && !cursor->ended) {
 		const struct uhash_dict_table *root = uhash_dict_root(st);
 
 		obj = uhash_cursor_quick_step(st, root, cursor);
-		if (unlikely(obj == UHASH_NEEDS_ORDER))
-			obj = uhash_cursor_step(st, root, cursor, NULL, NULL);
+		if (unlikely(obj == UHASH_STEP_SLOWLY))
+			obj = uhash_cursor_slow_step(st, root, cursor);
 	}
-	walk->last = obj;
+	if (cursor->shift && !cursor->ordered)
+		cursor->last = obj;
+	if (unlikely(cursor->yielded != !!obj))
+		cursor->yielded = obj;
 	return obj;
 }
 EXPORT_SYMBOL_GPL(uhash_dict_walk_next);
@@ -83,17 +86,17 @@ EXPORT_SYMBOL_GPL(uhash_dict_walk_next);
  * uhash_dict_walk_back() - Have the next call yield the last entry again.
  * @walk: An open walk, paused or not.
  *
- * It is for a dump whose message had no room for that entry. If the object is gone
- * by then, the walk goes on with those still to come, among them any that replaced
- * it. This takes back one entry at most, and none after uhash_dict_walk_next() has
- * returned NULL.
+ * It is for a dump whose message had no room for that entry. If the entry is gone
+ * by then, the walk goes on with the one after it. In a table whose objects get
+ * replaced, an entry that is inserted meanwhile may come first. This takes back one
+ * entry at most, and none after uhash_dict_walk_next() has returned NULL.
  *
  * Context: Any context.
  * Return: Nothing.
  */
 void uhash_dict_walk_back(struct uhash_dict_walk *walk)
 {
-	walk->cursor.again = walk->last;
+	walk->cursor.again = walk->cursor.yielded;
 }
 EXPORT_SYMBOL_GPL(uhash_dict_walk_back);
 
@@ -177,8 +180,8 @@ static __always_inline void *advance(struct uhash_dict_state *st, struct uhash_d
 {
 	void *obj = uhash_cursor_quick_step(st, uhash_dict_root(st), cursor);
 
-	if (unlikely(obj == UHASH_NEEDS_ORDER))
-		obj = uhash_cursor_step(st, table_for(st, cursor), cursor, NULL, NULL);
+	if (unlikely(obj == UHASH_STEP_SLOWLY))
+		obj = uhash_cursor_slow_step(st, table_for(st, cursor), cursor);
 	if (!obj && cursor->ended && cursor->skipped)
 		*cursor = (struct uhash_dict_cursor){
 			.generation = uhash_next_generation(cursor->generation),

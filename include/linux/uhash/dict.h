@@ -46,15 +46,26 @@ struct uhash_dict_link {
  */
 struct uhash_dict_cursor {
 	/* private: */
-	u64 tie;
-	u64 rank;
+	union {
+		u64 tie;
+		void *last;	/* what a walk has yielded by its tag */
+	};
+	union {
+		u64 rank;
+		u64 serial;	/* of the table whose slots @tags stands for */
+	};
 	u32 hash;
 	u32 generation;
-	u8 tag;
-	u8 shift;
-	bool skipped;
-	bool ended;
-	bool again;
+	/* The tags still to come in this bucket: by slot of its first line, and the rest. */
+	u64 tags;
+	u8 others[5];
+	u8 tag;			/* the last one taken from those */
+	u8 shift;		/* of the table that they were listed in; 0 without a list */
+	bool ordered:1;		/* @tag's entries are being taken by hash, tie and rank */
+	bool skipped:1;		/* a reseed has moved entries that were still to come */
+	bool ended:1;
+	bool yielded:1;		/* a walk's last step returned an object */
+	bool again:1;		/* a walk is to take that step back */
 };
 
 /**
@@ -64,7 +75,6 @@ struct uhash_dict_walk {
 	/* private: */
 	struct uhash_dict *dict;
 	struct uhash_dict_cursor cursor;
-	void *last;
 };
 
 int __must_check uhash_dict_init(struct uhash_dict *dict, const struct uhash_params *params,
