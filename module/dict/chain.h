@@ -138,17 +138,26 @@ static inline u32 uhash_chain_length(const struct __uhash_line *line)
 	return uhash_chain_count(line, &overflow);
 }
 
-/* Prefetches the keys of a line's objects, and the next line. Stale pointers do no harm here. */
-static inline void uhash_line_prefetch(const struct uhash_dict_state *st,
-				       const struct __uhash_line *line)
+/* A slot that has never been used is NULL, and prefetching that would walk the page tables. */
+static __always_inline void uhash_slot_prefetch(const struct __uhash_line *line, u32 slot,
+						size_t offset)
 {
-	u32 slot;
+	if (slot < __UHASH_LINE_SLOTS)
+		__builtin_prefetch((__uhash_line_slot(line, slot) ?: (const void *)line) + offset);
+}
 
-	for (slot = 0; slot < __UHASH_LINE_SLOTS; slot++) {
-		const void *obj = __uhash_line_slot(line, slot);
+/* Prefetches the keys of a line's objects, and the next line. Stale pointers do no harm here. */
+static __always_inline void uhash_line_prefetch(const struct uhash_dict_state *st,
+						const struct __uhash_line *line)
+{
+	size_t offset = st->params.key_offset;
 
-		__builtin_prefetch(obj ? obj + st->params.key_offset : line);
-	}
+	uhash_slot_prefetch(line, 0, offset);
+	uhash_slot_prefetch(line, 1, offset);
+	uhash_slot_prefetch(line, 2, offset);
+	uhash_slot_prefetch(line, 3, offset);
+	uhash_slot_prefetch(line, 4, offset);
+	uhash_slot_prefetch(line, 5, offset);
 	__builtin_prefetch(__uhash_line_next(line) ?: line);
 }
 

@@ -114,23 +114,51 @@ static __always_inline u64 uhash_first_tag(u64 tags, u32 *slot)
 	return 0xffULL << uhash_tag_shift(*slot);
 }
 
-/* The object in @slot if the @bits of the line's meta word are as in @tags, or else NULL. */
-static __always_inline void *uhash_slot_if_tagged(const struct __uhash_line *line, u32 slot,
-						  u64 tags, u64 bits)
+/* The first line of the cursor's bucket, or NULL if its entries cannot be taken by slot. */
+static __always_inline const struct __uhash_line *
+uhash_cursor_line(const struct uhash_dict_state *st, const struct uhash_dict_table *root,
+		  struct uhash_dict_cursor *cursor)
 {
-	void *obj;
-
-	if (unlikely((__uhash_line_meta(line) ^ tags) & bits))
+	if (cursor->shift ? cursor->ordered : !uhash_cursor_quick_list(st, root, cursor))
 		return NULL;
-	obj = __uhash_line_slot(line, slot);
+	if (unlikely(cursor->serial != root->serial))
+		return NULL;
+	return &root->hot.lines[cursor->hash >> root->hot.shift];
+}
+
+/* Takes the next listed slot's object. Returns NULL if there is none, or its tag is gone. */
+static __always_inline void *uhash_cursor_take(struct uhash_dict_cursor *cursor,
+					       const struct __uhash_line *head)
+{
+	u64 bits, tags = cursor->tags;
+	void *obj;
+	u32 slot;
+
+	if (!tags)
+		return NULL;
+	bits = uhash_first_tag(tags, &slot);
+	if (unlikely((__uhash_line_meta(head) ^ tags) & bits))
+		return NULL;
+	obj = __uhash_line_slot(head, slot);
 	/*
 	 * The slot may meanwhile have gone to an entry whose own turn is still to come.
 	 * Pairs with the release of the slot in uhash_chain_add() and promote().
 	 */
 	smp_rmb();
-	if (unlikely((__uhash_line_meta(line) ^ tags) & bits))
+	if (unlikely((__uhash_line_meta(head) ^ tags) & bits))
 		return NULL;
+	cursor->tags = tags & ~bits;
+	cursor->tag = uhash_meta_tag(tags, slot);
 	return __uhash_not_null(obj);
+}
+
+/* After uhash_cursor_take() has returned NULL: leaves the bucket if no tag is left. */
+static __always_inline bool uhash_cursor_try_leave(struct uhash_dict_cursor *cursor)
+{
+	if (cursor->tags | cursor->others[0])
+		return false;
+	uhash_cursor_leave(cursor);
+	return true;
 }
 
 /* Returns the next object, or NULL on leaving a bucket, or UHASH_STEP_SLOWLY. */
@@ -138,32 +166,12 @@ static __always_inline void *uhash_cursor_quick_step(const struct uhash_dict_sta
 						     const struct uhash_dict_table *root,
 						     struct uhash_dict_cursor *cursor)
 {
-	const struct __uhash_line *head;
-	u64 tags, bits;
-	void *obj;
-	u32 slot;
+	const struct __uhash_line *head = uhash_cursor_line(st, root, cursor);
 
-	if (!cursor->shift && !uhash_cursor_quick_list(st, root, cursor))
+	if (!head)
 		return UHASH_STEP_SLOWLY;
-	if (unlikely(cursor->ordered))
-		return UHASH_STEP_SLOWLY;
-	tags = cursor->tags;
-	if (!tags) {
-		if (cursor->others[0])
-			return UHASH_STEP_SLOWLY;
-		uhash_cursor_leave(cursor);
-		return NULL;
-	}
-	if (unlikely(cursor->serial != root->serial))
-		return UHASH_STEP_SLOWLY;
-	head = &root->hot.lines[cursor->hash >> root->hot.shift];
-	bits = uhash_first_tag(tags, &slot);
-	obj = uhash_slot_if_tagged(head, slot, tags, bits);
-	if (unlikely(!obj))
-		return UHASH_STEP_SLOWLY;
-	cursor->tags = tags & ~bits;
-	cursor->tag = uhash_meta_tag(tags, slot);
-	return obj;
+	return uhash_cursor_take(cursor, head) ?:
+	       uhash_cursor_try_leave(cursor) ? NULL : UHASH_STEP_SLOWLY;
 }
 
 #endif /* _UHASH_DICT_CURSOR_H */

@@ -173,20 +173,19 @@ static const struct uhash_dict_table *table_for(struct uhash_dict_state *st,
 }
 
 /*
- * Takes one step. Whatever a reseed moved before the cursor came to it is under the
- * next seed, so a second pass finds it there, even if the reseed is waiting for memory.
+ * Whatever a reseed moved before the cursor came to it is under the next seed, so a
+ * second pass finds it there, even if the reseed is waiting for memory.
  */
-static __always_inline void *advance(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor)
+static __always_inline bool has_ended(struct uhash_dict_cursor *cursor)
 {
-	void *obj = uhash_cursor_quick_step(st, uhash_dict_root(st), cursor);
-
-	if (unlikely(obj == UHASH_STEP_SLOWLY))
-		obj = uhash_cursor_slow_step(st, table_for(st, cursor), cursor);
-	if (!obj && cursor->ended && cursor->skipped)
-		*cursor = (struct uhash_dict_cursor){
-			.generation = uhash_next_generation(cursor->generation),
-		};
-	return obj;
+	if (likely(!cursor->ended))
+		return false;
+	if (!cursor->skipped)
+		return true;
+	*cursor = (struct uhash_dict_cursor){
+		.generation = uhash_next_generation(cursor->generation),
+	};
+	return false;
 }
 
 /**
@@ -206,11 +205,15 @@ static __always_inline void *advance(struct uhash_dict_state *st, struct uhash_d
  */
 void *uhash_dict_cursor_next(struct uhash_dict *dict, struct uhash_dict_cursor *cursor)
 {
+	struct uhash_dict_state *st = dict->state;
 	void *obj = NULL;
 
 	rcu_read_lock();
-	while (!obj && !cursor->ended)
-		obj = advance(dict->state, cursor);
+	while (!obj && !has_ended(cursor)) {
+		obj = uhash_cursor_quick_step(st, uhash_dict_root(st), cursor);
+		if (unlikely(obj == UHASH_STEP_SLOWLY))
+			obj = uhash_cursor_slow_step(st, table_for(st, cursor), cursor);
+	}
 	rcu_read_unlock();
 	return obj;
 }
@@ -237,15 +240,28 @@ EXPORT_SYMBOL_GPL(uhash_dict_cursor_next);
 bool uhash_dict_sweep(struct uhash_dict *dict, struct uhash_dict_cursor *cursor, u32 budget,
 		      void (*visit)(void *obj, void *arg), void *arg)
 {
-	rcu_read_lock();
-	for (; budget && !cursor->ended; budget--) {
-		void *obj = advance(dict->state, cursor);
+	struct uhash_dict_state *st = dict->state;
 
+	rcu_read_lock();
+	for (; budget && !has_ended(cursor); budget--) {
+		const struct __uhash_line *head = uhash_cursor_line(st, uhash_dict_root(st), cursor);
+		void *obj;
+
+		/* These are quick steps. A migration would clear the line's tags, and end them. */
+		if (head) {
+			for (; budget && (obj = uhash_cursor_take(cursor, head)); budget--)
+				visit(obj, arg);
+			if (!budget)
+				break;
+			if (uhash_cursor_try_leave(cursor))
+				continue;
+		}
+		obj = uhash_cursor_slow_step(st, table_for(st, cursor), cursor);
 		if (obj)
 			visit(obj, arg);
 	}
 	rcu_read_unlock();
-	if (!cursor->ended)
+	if (!has_ended(cursor))
 		return false;
 	*cursor = (struct uhash_dict_cursor){};
 	return true;
