@@ -126,6 +126,11 @@ uhash_cursor_line(const struct uhash_dict_state *st, const struct uhash_dict_tab
 	return &root->hot.lines[cursor->hash >> root->hot.shift];
 }
 
+static __always_inline bool uhash_tag_is_gone(const struct __uhash_line *head, u64 tags, u64 bits)
+{
+	return unlikely((__uhash_line_meta(head) ^ tags) & bits);
+}
+
 /* Takes the next listed slot's object. Returns NULL if there is none, or its tag is gone. */
 static __always_inline void *uhash_cursor_take(struct uhash_dict_cursor *cursor,
 					       const struct __uhash_line *head)
@@ -137,7 +142,7 @@ static __always_inline void *uhash_cursor_take(struct uhash_dict_cursor *cursor,
 	if (!tags)
 		return NULL;
 	bits = uhash_first_tag(tags, &slot);
-	if (unlikely((__uhash_line_meta(head) ^ tags) & bits))
+	if (uhash_tag_is_gone(head, tags, bits))
 		return NULL;
 	obj = __uhash_line_slot(head, slot);
 	/*
@@ -145,7 +150,7 @@ static __always_inline void *uhash_cursor_take(struct uhash_dict_cursor *cursor,
 	 * Pairs with the release of the slot in uhash_chain_add() and promote().
 	 */
 	smp_rmb();
-	if (unlikely((__uhash_line_meta(head) ^ tags) & bits))
+	if (uhash_tag_is_gone(head, tags, bits))
 		return NULL;
 	cursor->tags = tags & ~bits;
 	cursor->tag = uhash_meta_tag(tags, slot);

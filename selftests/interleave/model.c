@@ -13,6 +13,8 @@
 #define MAX_ENTRIES	40
 #define WRITERS		2
 #define UPDATES		120
+/* The most turns that a reader waits for a writer. */
+#define PATIENCE	100
 
 struct object {
 	struct rcu_head rcu;
@@ -33,7 +35,10 @@ static struct run {
 	u32 nr_entries, nr_keys, cap;
 	/* Objects are freed at once, so only the library reads them without a lock. */
 	bool no_grace;
+	bool replaces, resizes;
 	u32 writers, started;
+	u32 readers;	/* a bit for each of those tasks */
+	u32 to_bounce;	/* the entry that a reader is waiting on, or MAX_ENTRIES */
 	u32 surely, perhaps;	/* bounds on the number of objects */
 	u32 most[WRITERS];	/* of @perhaps, during that writer's insert */
 } run;
@@ -46,14 +51,24 @@ static struct uhash_key get_key(const void *obj)
 	return (struct uhash_key){ &object->key, sizeof(object->key) };
 }
 
-static void gather_key(const void *obj, void *key)
-{
-	*(u32 *)key = READ_ONCE(((const struct object *)obj)->key);
-}
-
 static u32 id_of(const void *obj)
 {
 	return *memory_note(obj);
+}
+
+/* At times a reader has the object bounced, and reads its key while it is out of the table. */
+static void gather_key(const void *obj, void *key)
+{
+	u32 turns, id = id_of(obj);
+	bool slow = run.readers & BIT(sched_current()) && id < MAX_ENTRIES && below(2);
+
+	if (slow)
+		run.to_bounce = id;
+	for (turns = PATIENCE; slow && turns && id_of(obj) == id; turns--)
+		sched_wait();
+	*(u32 *)key = READ_ONCE(((const struct object *)obj)->key);
+	for (turns = PATIENCE; slow && turns && run.entries[id].object != obj; turns--)
+		sched_wait();
 }
 
 static bool has_id(void *obj, void *id)
@@ -122,10 +137,6 @@ static void take_out(u32 id, struct object **spare)
 	run.perhaps--;
 	discard(*spare);
 	*spare = entry->object;
-	if (below(2)) {
-		discard(*spare);
-		*spare = NULL;
-	}
 	entry->object = NULL;
 	entry->changes++;
 }
@@ -140,6 +151,16 @@ static void replace(u32 id)
 	discard(old);
 }
 
+/* The same object comes back under the same key, and has had another in between. */
+static void bounce(u32 me, u32 id, struct object **spare)
+{
+	take_out(id, spare);
+	name(*spare, MAX_ENTRIES)->key = MAX_ENTRIES;
+	for (u32 turns = below(16); turns; turns--)
+		sched_wait();
+	insert(me, id, spare);
+}
+
 static void writer(void)
 {
 	u32 i, me = run.started++, fill = 90;
@@ -151,12 +172,22 @@ static void writer(void)
 		/* In tides, so that the table grows and shrinks. */
 		if (!below(25))
 			fill = 10 + 40 * below(3);
-		if (!run.entries[id].object && below(100) < fill)
+		if (run.to_bounce < MAX_ENTRIES && run.to_bounce % WRITERS == me) {
+			id = run.to_bounce;
+			run.to_bounce = MAX_ENTRIES;
+			if (run.entries[id].object)
+				bounce(me, id, &spare);
+		} else if (!run.entries[id].object && below(100) < fill) {
 			insert(me, id, &spare);
-		else if (run.entries[id].object && below(100) >= fill)
+		} else if (run.entries[id].object && below(100) >= fill) {
 			take_out(id, &spare);
-		else if (run.entries[id].object)
+			if (below(2)) {
+				discard(spare);
+				spare = NULL;
+			}
+		} else if (run.entries[id].object && run.replaces) {
 			replace(id);
+		}
 	}
 	discard(spare);
 	run.writers--;
@@ -190,6 +221,7 @@ static void look_up(u32 id)
 
 static void reader(void)
 {
+	run.readers |= BIT(sched_current());
 	while (run.writers)
 		look_up(below(run.nr_entries));
 }
@@ -216,15 +248,21 @@ static void check_pass(const struct entry *snapshot, u32 least, u32 most)
 static void walk(struct entry *snapshot)
 {
 	struct uhash_dict_walk walk;
+	u32 back = MAX_ENTRIES;
 	void *obj;
 	int err;
 
 	uhash_dict_walk_start(&run.dict, &walk);
 	while ((obj = uhash_dict_walk_next(&walk))) {
-		if (below(8))
+		if (back < MAX_ENTRIES && !run.replaces && stood_still(&snapshot[back], back))
+			EXPECT(id_of(obj) == back || !snapshot[back].object);
+		back = MAX_ENTRIES;
+		if (below(8)) {
 			see(obj, snapshot);
-		else
+		} else {
+			back = id_of(obj);
 			uhash_dict_walk_back(&walk);
+		}
 		uhash_dict_walk_pause(&walk);
 		sched_access(NULL);
 		uhash_dict_walk_resume(&walk);
@@ -232,6 +270,15 @@ static void walk(struct entry *snapshot)
 	err = uhash_dict_walk_stop(&walk);
 	events[SEEN_STALE] += err == -ESTALE;
 	check_pass(snapshot, !err, 1);
+}
+
+/* Between two steps of a cursor, has the table grow or shrink at times. */
+static void perhaps_resize(void)
+{
+	if (!run.resizes || below(8))
+		return;
+	uhash_dict_reserve(&run.dict, run.dict.state->reserved ? 0 : min(run.cap, 64U));
+	uhash_dict_sync(&run.dict);
 }
 
 static void sweep(struct entry *snapshot, bool by_cursor)
@@ -243,11 +290,11 @@ static void sweep(struct entry *snapshot, bool by_cursor)
 	void *obj;
 
 	if (by_cursor)
-		while ((obj = uhash_dict_cursor_next(&run.dict, &cursor)))
+		for (; (obj = uhash_dict_cursor_next(&run.dict, &cursor)); perhaps_resize())
 			see(obj, snapshot);
 	else
 		while (!uhash_dict_sweep(&run.dict, &cursor, 1 + below(8), see, snapshot))
-			;
+			perhaps_resize();
 	check_pass(snapshot, 1, st->reseeds == reseeds ? 1 : U32_MAX);
 }
 
@@ -299,9 +346,19 @@ static void note_events(void)
 	events[SEEN_CREDIT] += !!(st->totals[UHASH_ENTRIES].counter & UHASH_LENT);
 }
 
+/* As after a shrink and a grow, which are too rare to catch an update in the middle. */
+static void renew_cpus(struct uhash_dict_state *st)
+{
+	mutex_lock(&st->mutex);
+	uhash_dict_drop_cpus(st);
+	uhash_dict_fit_cpus(st);
+	mutex_unlock(&st->mutex);
+}
+
 static void administrator(void)
 {
 	static struct uhash_report report;
+	bool renews = below(2);
 	u32 i;
 
 	while (run.writers) {
@@ -321,8 +378,11 @@ static void administrator(void)
 			uhash_dict_report(&run.dict.state->entry, &report);
 			break;
 		}
-		for (i = below(8); i; i--)
+		for (i = below(8); i; i--) {
+			if (renews)
+				renew_cpus(run.dict.state);
 			sched_wait();
+		}
 	}
 }
 
@@ -340,7 +400,10 @@ static void start(void)
 	run = (struct run){ .nr_entries = 8 + 2 * below(MAX_ENTRIES / 2 - 3), .writers = WRITERS };
 	run.params.multi = !below(3);
 	run.params.link_offset = offsetof(struct object, link);
-	if (below(4)) {
+	run.to_bounce = MAX_ENTRIES;
+	run.replaces = below(4);
+	run.resizes = !below(6);
+	if (below(run.params.multi ? 2 : 4)) {
 		run.params.get_key = get_key;
 	} else {
 		run.params.key_len = sizeof(u32);
@@ -362,7 +425,7 @@ void run_model(void)
 	fail_one_in = below(2) ? 0 : 2 << below(5);
 	/* A slow worker leaves the table to fork. */
 	sched_spawn(worker_task, 1 << 2 * below(3));
-	sched_spawn(administrator, 4);
+	sched_spawn(administrator, 4 << below(3));
 	for (i = 0; i < WRITERS; i++)
 		sched_spawn(writer, 16);
 	for (i = 0; i < 3; i++)

@@ -1,3 +1,3 @@
 # SPDX-License-Identifier: GPL-2.0
 # A cursor does not go after the entries that a reseed took from under it.
-s/if (!obj && cursor->ended && cursor->skipped)/if (false)/
+s/^\tif (!cursor->skipped)$/\tif (true)/
