@@ -2,12 +2,14 @@
 /*
  * One bucket's chain of lines, as writers see it.
  *
- * An entry moves within a chain only to its first line, and so once at most. A
- * line leaves the chain only when it is the last and empty, or when the whole
- * chain is forwarded. Such a line is reused at once, but only within this
- * dictionary. A reader still on it strays into another chain, where it meets
- * only live objects. So a reader that has gone past the first line has missed
- * nothing if it then reads that line again, and checks for a forward.
+ * Within a chain an entry moves only from an overflow line to the first line, and
+ * so once at most. A line leaves the chain only when it is the last and empty, or
+ * when the whole chain is forwarded. Such a line is reused at once, but only within
+ * this dictionary. A reader still on it strays into another chain, where it meets
+ * only live objects.
+ *
+ * So a reader that has searched the overflow lines has missed nothing if it then
+ * searches the first line again, and checks whether the bucket is forwarded.
  */
 #ifndef _UHASH_DICT_CHAIN_H
 #define _UHASH_DICT_CHAIN_H
@@ -86,7 +88,7 @@ static inline void uhash_line_clear(struct __uhash_line *line, u32 slot)
 	uhash_line_set_meta(line, __uhash_line_meta(line) & ~(0xffULL << uhash_tag_shift(slot)));
 }
 
-/* For uhash_chain_recheck(), even NULL needs the release that rcu_assign_pointer() omits. */
+/* rcu_assign_pointer() omits the release for NULL, but uhash_chain_recheck() pairs with it. */
 static inline void uhash_line_end_chain(struct __uhash_line *line)
 {
 	smp_store_release(&line->next, NULL);	/* see above */
@@ -100,7 +102,7 @@ static inline struct uhash_dict_table *uhash_chain_forward(const struct __uhash_
 	return next & __UHASH_LINE_FORWARD ? (void *)(next - __UHASH_LINE_FORWARD) : NULL;
 }
 
-/* For a reader that has been down a chain, before it reads the first line again. */
+/* A reader that has searched the overflow lines calls this, then reads the first line again. */
 static inline void uhash_chain_recheck(void)
 {
 	/*
@@ -110,13 +112,16 @@ static inline void uhash_chain_recheck(void)
 	smp_rmb();
 }
 
-/* A reader's step. It stops on a spare line, whose ->next leads to all the others. */
+/* The next line, without the lock. A line that has become spare has no filter, and ends it. */
 static inline struct __uhash_line *uhash_line_follow(const struct __uhash_line *line, u64 meta)
 {
 	return meta & UHASH_META_FILTER ? __uhash_line_next(line) : NULL;
 }
 
-/* Its entries, adding its further lines to *@overflow. Exact under the lock, else an estimate. */
+/*
+ * Counts a chain's entries, and adds the number of its overflow lines to *@overflow.
+ * Both are exact under the chain's lock, and estimates without it.
+ */
 static inline u32 uhash_chain_count(const struct __uhash_line *line, u32 *overflow)
 {
 	u32 length = 0;
@@ -182,9 +187,9 @@ struct uhash_chain {
 };
 
 /*
- * Locks the chain of @key, starting from @chain's table and hash. Forwarded
- * buckets are locked too, so no writer gets ahead of a move that readers cannot
- * yet see.
+ * Locks the chain of @key, starting from @chain's table and hash. It locks each
+ * forwarded bucket on the way, to wait for the end of its move. Until then readers
+ * still go by the old tags, and would not see a change to the new chain.
  */
 static __always_inline void uhash_chain_find(struct uhash_dict_state *st, struct uhash_chain *chain,
 					     struct uhash_key key, int subclass)
@@ -208,7 +213,7 @@ static inline bool uhash_line_full(const struct __uhash_line *line)
 	return !uhash_meta_unused(__uhash_line_meta(line));
 }
 
-/* Its lines, as far as it matters to when it forks, and which first. */
+/* Counts a chain's lines, to decide on a fork. It stops well beyond the length that forks. */
 static inline u32 uhash_chain_lines(const struct __uhash_line *line)
 {
 	u32 lines;
@@ -238,7 +243,7 @@ static __always_inline void uhash_chain_add(struct __uhash_line *head, struct __
 	if (unlikely(!uhash_meta_unused(meta))) {
 		struct __uhash_line *full = line, *rest = __uhash_line_next(full);
 
-		/* Beyond the first line, the filter only says that there is more. */
+		/* An overflow line's filter is full if another line follows, and else empty. */
 		line = uhash_stash_pop(stash);
 		if (rest) {
 			rcu_assign_pointer(line->next, rest);

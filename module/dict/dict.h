@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The dictionary's private state.
+ * The dictionary's private state. Documentation/internals.rst defines its words.
  *
  * Every key has exactly one chain: start at the root table and follow
  * forwarded buckets. A bucket is forwarded once, under its lock, to the root's
@@ -44,13 +44,13 @@
 struct uhash_dict_table {
 	struct __uhash_dict_table hot;
 	u32 mask;
-	/* Changes with the seed, and only then. Never 0. */
+	/* The number of the seed. It is never 0. */
 	u32 generation;
 	/* Counts the roots before this one, so that a cursor notices a migration. */
 	u32 serial;
 	/* The buckets before this one are forwarded. Under state->mutex. */
 	u32 migrated;
-	/* A fork for keys of one whole hash. Its function is the top half of their tie. */
+	/* This is a fork whose keys all have one hash, so it goes by their tie's top half. */
 	bool by_tie;
 	struct uhash_dict_table *root;
 	/* A root heads a list of its forks, oldest first, that only grows. */
@@ -160,7 +160,7 @@ static inline struct uhash_dict_table *uhash_dict_root(struct uhash_dict_state *
 			    struct uhash_dict_table, hot);
 }
 
-/* This CPU's share, or NULL. Interrupts are off. */
+/* This CPU's state, or NULL in a small table. Interrupts must be off. */
 static __always_inline struct uhash_dict_cpu *uhash_dict_cpu(struct uhash_dict_state *st)
 {
 	struct uhash_dict_cpus *cpus = rcu_dereference_sched(st->cpus);
@@ -237,7 +237,7 @@ static inline void *uhash_group_older(struct uhash_dict_state *st, void *obj)
 					 lock_is_held(&st->chain_map));
 }
 
-/* group.c; all under the chain's lock, and @newest is the object in the slot */
+/* group.c. These need the chain's lock. @newest is the object in the group's slot. */
 void uhash_group_start(struct uhash_dict_state *st, void *obj);
 void uhash_group_push(struct uhash_dict_state *st, void *newest, void *obj);
 void *uhash_group_from(struct uhash_dict_state *st, void *newest, u64 rank);

@@ -4,9 +4,9 @@
  *
  * An atomic caller can keep the worker from ever running, and a walk can hold a
  * reseed off. So a long chain forks: it moves to a small table of its own, which
- * goes by the next bits of the hash. Keys with one whole hash go on by their tie,
- * a SipHash, so no choice of keys defeats that and the order of walks stays the
- * same. The next migration folds the forks.
+ * goes by the next bits of the hash. When those are used up, forks go by the keys'
+ * tie, a SipHash. So no choice of keys defeats forking, and entries stay in order of
+ * hash and tie, which cursors rely on. The next migration merges the forks back.
  */
 #include "chain.h"
 #include "count.h"
@@ -47,7 +47,7 @@ static struct uhash_dict_table *new_fork(struct uhash_dict_state *st,
 	return fork;
 }
 
-/* Replaces *@grown with the longest of the new chains. Returns false without memory. */
+/* Forks *@grown, and sets it to the longest of the new chains. Returns false without memory. */
 static bool fork_chain(struct uhash_dict_state *st, struct uhash_long_chain *grown, gfp_t gfp)
 {
 	struct uhash_dict_table *fork = new_fork(st, grown->chain.table, gfp);
@@ -61,10 +61,10 @@ static bool fork_chain(struct uhash_dict_state *st, struct uhash_long_chain *gro
 		return false;
 	/* The fork starts empty, so it fills every line before it needs another. */
 	need = uhash_chain_length(head) / __UHASH_LINE_SLOTS + 1;
-	/* Not from the pool, where inserts may be counting on them. */
+	/* The lines do not come from the pool, which may be reserved for inserts. */
 	enough = !uhash_stash_fill(st, &stash, need, gfp);
 	if (enough) {
-		/* If another update got in between, the rest is up to it. */
+		/* If another update has forked or lengthened the chain, that one deals with it. */
 		grown->lines = 0;
 		local_irq_save(flags);
 		uhash_chain_lock(st, head, 0);
@@ -95,8 +95,9 @@ static void report(struct uhash_dict_state *st, u32 *last, const struct uhash_di
 }
 
 /*
- * Looks at a chain that has grown by a line, and forks it until it is short. A
- * migration may sleep, and may crowd chains by merging them, which is no flood.
+ * Looks at a chain that has grown by a line, reports a flood, and forks the chain until
+ * it is short. Without @by_insert the caller is a migration, which may sleep. It may
+ * also have crowded the chain by merging buckets, which does not count as a flood.
  */
 void uhash_dict_split(struct uhash_dict_state *st, struct uhash_long_chain grown, bool by_insert)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A multidict's objects of one key.
+ * Groups: the objects that share a key in a multidict.
  *
  * The slot holds the newest, and lockless readers follow a list from there, in
  * order of rising rank. Writers and cursors use a red-black tree by rank instead,
@@ -12,7 +12,7 @@
 
 #include "dict.h"
 
-/* A cursor goes one beyond it. */
+/* Ranks count down from here. A cursor holds the last rank plus one, which must not wrap. */
 #define FIRST_RANK	(U64_MAX - 1)
 
 static void *obj_of(const struct uhash_dict_state *st, struct rb_node *node)
@@ -29,7 +29,7 @@ static struct rb_root root_above(struct rb_node *node)
 	return (struct rb_root){ node };
 }
 
-/* The link of an object that may never have been in a table. Any contents will do. */
+/* A link needs no initialisation, so KMSAN must not object to reading a new object's. */
 static struct uhash_dict_link *any_link(const struct uhash_dict_state *st, void *obj)
 {
 	struct uhash_dict_link *link = uhash_link_of(st, obj);
@@ -38,25 +38,28 @@ static struct uhash_dict_link *any_link(const struct uhash_dict_state *st, void 
 	return link;
 }
 
-/* Readers may still be on this link from an earlier stay. */
+/* Starts a stay in the table. Readers from an earlier stay may still be reading the link. */
 static void enter(struct uhash_dict_link *link, void *next, u64 rank)
 {
 	link->rank = rank;
 	rcu_assign_pointer(link->next, next);
-	/* Pairs with __uhash_dict_seq(). */
+	/* Makes the sequence odd and new. Pairs with __uhash_dict_seq(). */
 	smp_store_release(&link->seq, (link->seq | 1) + 2);
 }
 
-/* Once no new reader can reach it. Its ->next stays, for those that are on it. */
+/* Ends the stay of an unlinked object. Its ->next is kept for readers that are on it. */
 static void leave(struct uhash_dict_link *link)
 {
-	/* Pairs with __uhash_dict_seq(), whose caller then does not find it again. */
+	/* A reader that sees the even sequence sees the unlink. Pairs with __uhash_dict_seq(). */
 	smp_store_release(&link->seq, link->seq + 1);
-	/* Before any change of the key or the link. Pairs with the smp_rmb() of those callers. */
+	/*
+	 * A reader that sees a later change of the key or the link sees the stay ended.
+	 * Pairs with the smp_rmb() in search_slot() and __uhash_dict_stayed().
+	 */
 	smp_wmb();
 }
 
-/* These two prepare @obj for the caller to put in the slot. */
+/* Makes @obj a group of its own. The caller then puts it in a slot. */
 void uhash_group_start(struct uhash_dict_state *st, void *obj)
 {
 	struct uhash_dict_link *link = any_link(st, obj);
@@ -67,6 +70,7 @@ void uhash_group_start(struct uhash_dict_state *st, void *obj)
 	enter(link, NULL, FIRST_RANK);
 }
 
+/* Makes @obj the newest of a group. The caller then puts it in the group's slot. */
 void uhash_group_push(struct uhash_dict_state *st, void *newest, void *obj)
 {
 	struct uhash_dict_link *link = any_link(st, obj), *first = uhash_link_of(st, newest);
@@ -122,7 +126,7 @@ void uhash_group_replace(struct uhash_dict_state *st, void __rcu **slot, void *o
 	leave(out);
 }
 
-/* @obj is not the only one. */
+/* Removes @obj from a group that has other objects too. */
 void uhash_group_remove(struct uhash_dict_state *st, void __rcu **slot, void *obj)
 {
 	struct uhash_dict_link *link = uhash_link_of(st, obj);
@@ -134,7 +138,7 @@ void uhash_group_remove(struct uhash_dict_state *st, void __rcu **slot, void *ob
 	leave(link);
 }
 
-/* @obj was the only one, and its slot has been freed. */
+/* Ends a group whose only object was @obj. The caller has freed its slot. */
 void uhash_group_end(struct uhash_dict_state *st, void *obj)
 {
 	leave(uhash_link_of(st, obj));

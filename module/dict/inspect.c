@@ -25,7 +25,7 @@ static void copy_key(void *obj, void *arg)
 		memcpy(copy->data, key.data, key.len);
 }
 
-/* Returns as a kind's dump() does. */
+/* Returns 1 if it has found a key, 0 at the end, or -ESTALE after a reseed. */
 static int copy_next(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor,
 		     struct key_copy *copy)
 {

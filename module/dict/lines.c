@@ -66,7 +66,7 @@ static bool move_lines(struct uhash_stash *to, struct uhash_stash *from, u32 cou
 	return !count;
 }
 
-/* These two move only a few lines at a time, since interrupts are off. */
+/* Interrupts are off here and in __pool_give(), so @count must be small. */
 static bool __pool_take(struct uhash_dict_state *st, struct uhash_stash *stash, u32 count)
 {
 	bool enough;
@@ -86,7 +86,7 @@ static void __pool_give(struct uhash_dict_state *st, struct uhash_stash *stash, 
 	raw_spin_unlock(&st->lock);
 }
 
-/* The same for one line, for the worker. */
+/* The worker takes and gives one line at a time, to keep interrupts off only briefly. */
 static bool pool_take(struct uhash_dict_state *st, struct uhash_stash *stash)
 {
 	unsigned long flags;
@@ -107,7 +107,7 @@ static void pool_give(struct uhash_dict_state *st, struct uhash_stash *stash)
 	local_irq_restore(flags);
 }
 
-/* After an update has been to the pool. */
+/* Wakes the worker if an update has left the pool too empty or too full. */
 static void watch_pool(struct uhash_dict_state *st)
 {
 	u32 count = READ_ONCE(st->spare.count);
@@ -116,7 +116,7 @@ static void watch_pool(struct uhash_dict_state *st)
 		uhash_dict_kick(st);
 }
 
-/* These two set *@pooled if they went to the pool. Interrupts are off. */
+/* This and cpu_give() set *@pooled if they had to use the pool. Interrupts are off. */
 static void cpu_take(struct uhash_dict_state *st, struct uhash_dict_cpu *cpu,
 		     struct uhash_stash *stash, bool *pooled)
 {
@@ -140,7 +140,7 @@ static void cpu_give(struct uhash_dict_state *st, struct uhash_dict_cpu *cpu,
 	raw_spin_unlock(&cpu->lock);
 }
 
-/* Moves one line to or from @stash, by way of this CPU's if that will do. */
+/* Moves one line to or from @stash. It tries this CPU's lines first, and then the pool. */
 static __always_inline bool move_one(struct uhash_dict_state *st, struct uhash_stash *stash,
 				     bool take)
 {
@@ -209,7 +209,8 @@ u32 uhash_spare_count(struct uhash_dict_state *st)
  * even if all share a bucket. Removals can leave lines partly empty: random
  * churn at the highest load keeps about n / 10 in use, and the 16 more cover
  * the spread in small tables. Removal in hash order can pin more, so the worker
- * also refills a pool that runs low. What other CPUs keep is out of reach.
+ * also refills a pool that runs low.
+ * An insert cannot use the lines that other CPUs keep, so those come on top.
  */
 static u32 reserved_lines(struct uhash_dict_state *st)
 {
@@ -222,8 +223,9 @@ static u32 reserved_lines(struct uhash_dict_state *st)
 }
 
 /*
- * What the worker fills the pool to. An insert cannot reclaim memory, so where
- * that matters the pool has a quarter of the lines that a full table uses.
+ * The number of lines that the worker keeps in the pool. An insert cannot reclaim
+ * memory, so with UHASH_DICT_POOLED the pool has a quarter of the overflow lines
+ * that a full table uses.
  */
 u32 uhash_spare_target(struct uhash_dict_state *st)
 {
@@ -246,7 +248,7 @@ int uhash_spare_reserve(struct uhash_dict_state *st)
 	return 0;
 }
 
-/* The same, as far as the lines in @stash go. */
+/* Fills the pool from @stash, without allocating. */
 void uhash_spare_refill(struct uhash_dict_state *st, struct uhash_stash *stash)
 {
 	u32 target = uhash_spare_target(st);

@@ -11,9 +11,9 @@ noinline bool uhash_gathers_key(const struct uhash_params *params, const void *o
 }
 
 /*
- * An object may have given way to another with @key, by a replace or within a
- * multidict's group, and then been given a new key. So a mismatch counts only if
- * the slot has stood still.
+ * While we compare, another object with @key may take over the slot, by a replace or
+ * within a multidict's group, and the owner may overwrite the old object's key. So a
+ * mismatch counts only if the same object has been in the slot all along.
  */
 static __always_inline void *search_slot(const struct uhash_params *params,
 					 const struct __uhash_line *line, u64 match,

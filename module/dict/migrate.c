@@ -14,7 +14,7 @@
 /* Buckets by which the prefetch of keys leads the migration. */
 #define PREFETCH_AHEAD	4
 
-/* In constant time: a new line goes in second, so nothing further on need be searched. */
+/* A new line goes right after the first, so only two lines can have room. */
 static __always_inline void copy_entry(const struct uhash_chain *dest, void *obj,
 				       struct uhash_stash *stash, struct uhash_long_chain *longest)
 {
@@ -95,7 +95,7 @@ static u32 migrate_chain(struct uhash_dict_state *st, struct __uhash_line *head,
 
 	local_irq_save(flags);
 	uhash_chain_lock(st, head, 0);
-	/* A bucket that has forked moves with its fork. */
+	/* A forked bucket's entries move when the migration comes to the fork. */
 	if (!uhash_chain_forward(head)) {
 		need = uhash_chain_length(head);
 		if (need <= st->stash.count) {

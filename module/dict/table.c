@@ -9,7 +9,7 @@
 #include "chain.h"
 
 struct kmem_cache *uhash_line_cache __ro_after_init;
-/* kmalloc() would add three fifths. */
+/* kmalloc() would round a table's 320 bytes up to 512. */
 static struct kmem_cache *table_cache __ro_after_init;
 
 int __init uhash_dict_caches_init(void)
@@ -64,11 +64,11 @@ void uhash_table_inherit(struct uhash_dict_table *table, const struct uhash_dict
 	table->generation = from->generation;
 	table->by_tie = from->by_tie;
 	table->hot.siphash = from->hot.siphash;
-	/* The larger member of the union. */
+	/* The seed shares a union with the smaller SipHash key, so this copies either. */
 	table->hot.seed = from->hot.seed;
 }
 
-/* Just this one, whose chains must all be one line long by now. In any context. */
+/* Frees one table, but neither its forks nor any overflow lines. Works in any context. */
 void uhash_table_free(struct uhash_dict_table *table)
 {
 	kvfree(table->hot.lines);
@@ -76,7 +76,7 @@ void uhash_table_free(struct uhash_dict_table *table)
 	kmem_cache_free(table_cache, table);
 }
 
-/* A root and its forks. May sleep. */
+/* Frees a root and its forks. May sleep. */
 void uhash_table_free_all(struct uhash_dict_table *root)
 {
 	while (root) {
@@ -90,7 +90,7 @@ void uhash_table_free_all(struct uhash_dict_table *root)
 
 static LLIST_HEAD(dead_tables);
 
-/* After a burst this is too long a job for an RCU callback. */
+/* A table can have many forks and lines, so freeing it is too long for an RCU callback. */
 static void free_dead(struct work_struct *work)
 {
 	struct llist_node *first = llist_del_all(&dead_tables);
@@ -102,7 +102,7 @@ static void free_dead(struct work_struct *work)
 	}
 }
 
-/* One for all tables, which are the smaller for it. */
+/* All tables share one work item, which saves each the room for its own. */
 static DECLARE_WORK(free_work, free_dead);
 
 static void table_died(struct rcu_head *rcu)

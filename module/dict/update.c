@@ -24,11 +24,11 @@ struct update {
 	u32 slot;
 	/* If an insert had to add a line, how many the chain had. */
 	u32 full_lines;
-	/* It went to the table-wide count, so may as well see if a resize is due. */
+	/* The update has touched the table-wide count, so checking for a resize is cheap. */
 	bool looked;
 };
 
-/* With @obj set, looks for that very pointer, which needs no key to be read. */
+/* Finds @key in the locked chain or, if @obj is set, that pointer without reading any key. */
 static __always_inline void find(struct uhash_dict_state *st, struct update *up,
 				 struct uhash_key key, const void *obj)
 {
@@ -114,13 +114,13 @@ static __always_inline void check_growth(struct uhash_dict_state *st, const stru
 		uhash_dict_kick(st);
 }
 
-/* The worker can reclaim memory, so from now on it keeps lines ready. */
+/* An insert got no line. The worker can reclaim memory, so from now on it keeps some ready. */
 static void *out_of_lines(struct uhash_dict_state *st)
 {
 	if (uhash_count(st, UHASH_ENTRIES) >= READ_ONCE(st->max_entries))
 		return ERR_PTR(-E2BIG);
 	atomic_inc(&st->no_memory);
-	/* Fully ordered before the kick, the first time. */
+	/* When this sets the bit it is a full barrier, so the kicked worker sees the bit. */
 	test_and_set_bit(UHASH_DICT_POOLED, &st->flags);
 	uhash_dict_kick(st);
 	return ERR_PTR(-ENOMEM);
@@ -226,7 +226,7 @@ int __uhash_dict_replace(struct uhash_dict *dict, const struct __uhash_dict_tabl
 	struct update up __uhash_scratch;
 	int err = 0;
 
-	/* For uhash_cursor_back(), to which the chain's lock then passes it on. */
+	/* uhash_cursor_back() sees this bit if it has seen the new object under the lock. */
 	if (unlikely(!test_bit(UHASH_DICT_REPLACED, &st->flags)))
 		set_bit(UHASH_DICT_REPLACED, &st->flags);
 	begin(st, &up, table, hash, key, old);
@@ -239,7 +239,7 @@ int __uhash_dict_replace(struct uhash_dict *dict, const struct __uhash_dict_tabl
 	else if (obj != old)
 		err = -EEXIST;
 	end(st, &up);
-	/* Before the caller changes @old's key. Pairs with search_slot(). */
+	/* Orders the slot's store before any change of @old's key. Pairs with search_slot(). */
 	smp_wmb();
 	return err;
 }
@@ -290,7 +290,7 @@ static __always_inline void promote(struct __uhash_line *head, u32 slot)
 	meta = __uhash_line_meta(last);
 	from = __uhash_match_slot(uhash_meta_used(meta));
 
-	/* First in, then out. Pairs with uhash_chain_recheck(). */
+	/* First in, then out: the entry is never in neither. Pairs with uhash_chain_recheck(). */
 	rcu_assign_pointer(head->slots[slot], __uhash_line_slot(last, from));
 	uhash_line_set_meta(head, __uhash_line_meta(head) |
 				  (u64)uhash_meta_tag(meta, from) << uhash_tag_shift(slot));
@@ -304,7 +304,7 @@ static __always_inline void free_slot(struct uhash_dict_state *st, const struct 
 	uhash_line_clear(up->line, up->slot);
 	if (likely(!__uhash_line_next(head)))
 		return;
-	/* On 32-bit a reader could see the new filter with the old tags, and give up. */
+	/* Not on 32-bit, where a reader could see the cleared filter but not the new tag. */
 	if (BITS_PER_LONG == 64 && up->line == head)
 		promote(head, up->slot);
 	tidy_chain(st, head);

@@ -111,7 +111,7 @@ int __uhash_dict_replace(struct uhash_dict *dict, const struct __uhash_dict_tabl
 void *__uhash_dict_remove(struct uhash_dict *dict, const struct __uhash_dict_table *table, u32 hash,
 			  struct uhash_key key, void *obj);
 
-/* Hashes inline, where the key's size is a constant, and calls one of those. */
+/* Hashes the key inline, where its size is a constant, and calls one of the three above. */
 #define __uhash_dict_update(fn, dict, key, ...) ({				\
 	const struct __uhash_dict_table *__table;				\
 	typeof(fn(dict, __table, 0, key, __VA_ARGS__)) __ret;			\
@@ -174,7 +174,7 @@ uhash_dict_lookup_locked(const struct uhash_dict *dict, const struct uhash_param
 	return obj;
 }
 
-/* Three passes, so that the cache misses of each one overlap. */
+/* Fetches all lines, then all objects, then compares, so that the cache misses overlap. */
 static __always_inline u32
 __uhash_dict_batch(const struct uhash_dict *dict, const struct __uhash_dict_table *table,
 		   const struct uhash_params *params, const void *keys, size_t stride, u32 n,
@@ -268,11 +268,11 @@ static __always_inline u32 __uhash_dict_seq(const struct uhash_params *params, c
 {
 	const struct uhash_dict_link *link = obj + params->link_offset;
 
-	/* Pairs with enter() and leave() in group.c: what is read next is of that stay. */
+	/* Later reads are no older than this sequence. Pairs with enter() and leave(). */
 	return params->multi ? smp_load_acquire(&link->seq) : 0;
 }
 
-/* Whether all that has been read of @obj's link is of the stay that had @seq. */
+/* Whether @obj has neither entered nor left a table since its sequence was @seq. */
 static __always_inline bool __uhash_dict_stayed(const struct uhash_params *params, const void *obj,
 						u32 seq)
 {
@@ -316,7 +316,7 @@ again:
 		goto again;
 	for (;; obj = next, seq = next_seq) {
 		next = uhash_dict_next_same(params, obj);
-		/* Or @next may be of another table, which need not wait for us to free it. */
+		/* If @obj has moved, @next may be in another table, and be freed already. */
 		if (unlikely(!__uhash_dict_stayed(params, obj, seq)))
 			goto again;
 		next_seq = next ? __uhash_dict_seq(params, next) : 1;

@@ -124,7 +124,7 @@ static __always_inline u32 __uhash_dict_hash(const struct __uhash_dict_table *ta
 
 #define __UHASH_KEY_ROOM	128
 
-/* Where a key is put together. Declare it __uhash_scratch, or other kinds of key pay for it. */
+/* Room for a gathered key. Declare it __uhash_scratch, or every caller pays for zeroing it. */
 struct __uhash_key_room {
 	u64 word[__UHASH_KEY_ROOM / 8];
 } __aligned(8);
@@ -155,8 +155,9 @@ void *__uhash_dict_lookup_slow(const struct uhash_dict *dict,
 			       struct uhash_key key);
 
 /*
- * Settles a hit on a line's first matching tag, or a miss with none on the first
- * line. The fewer instructions here, the more lookups a core keeps in flight.
+ * Handles the common cases: a hit on the first matching tag of the first two lines,
+ * and a miss that the first line proves. The fewer instructions here, the more
+ * lookups a core keeps in flight.
  */
 static __always_inline void *
 __uhash_dict_search(const struct uhash_dict *dict, const struct uhash_params *params,
