@@ -14,7 +14,7 @@
 /* Buckets by which the prefetch of keys leads the migration. */
 #define PREFETCH_AHEAD	4
 
-/* A new line goes right after the first, so only two lines can have room. */
+/* To take constant time, this tries only two lines, and puts a new one after the first. */
 static __always_inline void copy_entry(const struct uhash_chain *dest, void *obj,
 				       struct uhash_stash *stash, struct uhash_long_chain *longest)
 {

@@ -244,9 +244,10 @@ bool uhash_dict_sweep(struct uhash_dict *dict, struct uhash_dict_cursor *cursor,
 
 	rcu_read_lock();
 	for (; budget && !has_ended(cursor); budget--) {
-		const struct __uhash_line *head = uhash_cursor_line(st, uhash_dict_root(st), cursor);
+		const struct __uhash_line *head;
 		void *obj;
 
+		head = uhash_cursor_line(st, uhash_dict_root(st), cursor);
 		/* These are quick steps. A migration would clear the line's tags, and end them. */
 		if (head) {
 			for (; budget && (obj = uhash_cursor_take(cursor, head)); budget--)

@@ -24,10 +24,14 @@ LDLIBS := -pthread -lurcu-memb -lurcu-common -lsodium
 objects = $(patsubst %.c,$(OUTPUT)/$1/%.o,$(subst $(TOP)/,,$(patsubst shim/%,tools/host/shim/%, \
 			 $(patsubst runner.c,tools/host/runner.c,$2))))
 
-.PHONY: tests bench count
+.PHONY: tests bench count syntax
 tests: $(OUTPUT)/selftests
 bench: $(OUTPUT)/bench
 count: $(OUTPUT)/count
+
+# Checks the source on standard input.
+syntax: | $(stubs)
+	@$(CC) $(filter-out -MMD -MP,$(CFLAGS)) -Werror -fsyntax-only -x c -
 
 $(OUTPUT)/selftests: $(call objects,checked,$(library) $(cases))
 	$(CC) $(CHECKED) -o $@ $^ $(LDLIBS)

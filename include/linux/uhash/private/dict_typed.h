@@ -8,8 +8,8 @@
 #include <linux/uhash/private/typed.h>
 
 /* The optional argument of a macro, or else void. */
-#define __uhash_or_void(...)		__uhash_second(0, ##__VA_ARGS__, void)
-#define __uhash_second(a, b, ...)	b
+#define __uhash_or_void(...)		__uhash_second(, ##__VA_ARGS__, void)
+#define __uhash_second(empty, b, ...)	empty b
 
 /* The list is filled up to 16 with copies of the first member, which do not count. */
 #define __uhash_sum_sizes(type, a, ...)						\
