@@ -77,7 +77,7 @@ void *uhash_dict_walk_next(struct uhash_dict_walk *walk)
 	if (cursor->shift && !cursor->ordered)
 		cursor->last = obj;
 	if (unlikely(cursor->yielded != !!obj))
-		cursor->yielded = obj;
+		cursor->yielded = !!obj;
 	return obj;
 }
 EXPORT_SYMBOL_GPL(uhash_dict_walk_next);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Walks that are in the middle of a bucket's list of tags when the table changes. */
+#include "dict/cursor.h"
 #include "items.h"
 
 /* Draws keys for @item until its hash has these top two bits, and this tag. */
@@ -25,6 +26,20 @@ static void resize(struct item_dict *dict, u32 room)
 {
 	CHECK_OK(item_dict_reserve(dict, room));
 	CHECK_OK(item_dict_sync(dict));
+}
+
+static void any_two_equal_tags_are_noticed(void)
+{
+	const u64 distinct = 0xf0c0906030100000ULL;
+
+	CHECK(!uhash_tags_repeat(distinct) && !uhash_tags_repeat(0));
+	for (u32 a = 0; a < __UHASH_LINE_SLOTS; a++) {
+		for (u32 b = 0; b < a; b++) {
+			u64 both = 0xffULL << uhash_tag_shift(a) | 0xffULL << uhash_tag_shift(b);
+
+			CHECK(uhash_tags_repeat(distinct | both) && uhash_tags_repeat(both));
+		}
+	}
 }
 
 /* One bucket has any number of entries, from one line to more than a cursor can list. */
@@ -166,6 +181,7 @@ static void the_entry_taken_back_is_not_its_address(void)
 static_assert(sizeof(struct uhash_dict_walk) <= 48);
 
 TEST_SUITE(dict__tags,
+	   TEST_CASE(any_two_equal_tags_are_noticed),
 	   TEST_CASE(every_length_with_every_tie),
 	   TEST_CASE(a_migration_moves_entries_between_slots),
 	   TEST_CASE(a_sweep_passes_over_what_its_visitor_removed),
