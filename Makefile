@@ -11,13 +11,13 @@ export UHASH_FILES := $(value FILES)
 export UHASH_PCAP := $(value PCAP)
 unexport RUN FILES PCAP
 MAKEOVERRIDES := $(if $(UHASH_RUN)$(UHASH_FILES)$(UHASH_PCAP),,$(MAKEOVERRIDES))
-export KERNEL MEM T SEED B PROFILE KDIR DESTDIR PREFIX
+export KERNEL MEM T SEED B PROFILE UPDATE KDIR DESTDIR PREFIX
 
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules uhashctl install install-tool uninstall uninstall-tool deb
-.PHONY: demo test test-install test-builds test-rig test-metrics fuzz
-.PHONY: vm replay bench lint docs clean help
+.PHONY: demo test test-install test-builds test-rig test-metrics fuzz litmus
+.PHONY: vm replay bench count lint docs clean help
 
 all: modules uhashctl
 
@@ -63,6 +63,9 @@ test-metrics:
 fuzz:
 	@tools/fuzz
 
+litmus:
+	@selftests/litmus/run
+
 vm:
 	@tools/vm/run shell
 
@@ -71,6 +74,9 @@ replay:
 
 bench:
 	@tools/bench/run
+
+count:
+	@tools/count/run
 
 lint:
 	@tools/lint
@@ -98,6 +104,7 @@ help:
 	@echo 'make test-rig      check which kernel is fetched from a made-up archive'
 	@echo 'make test-metrics  check the output of uhashctl metrics with promtool'
 	@echo 'make fuzz          fuzz the parsers of lists and sample files, for RUNS inputs'
+	@echo 'make litmus        check the lockless protocols against the memory model, with herd7'
 	@echo 'make vm            a shell in the VM, with both modules loaded'
 	@echo "    RUN='command'    run this instead, and fail if it fails"
 	@echo '    MEM=128M         with so much memory, also for make test'
@@ -108,6 +115,8 @@ help:
 	@echo '    B=case,...       only these'
 	@echo '    PROFILE=1        under perf, and write build/profile.txt'
 	@echo '    KERNEL=kvm       in QEMU with KVM rather than in UML'
+	@echo 'make count         check that no main operation takes more instructions than it did'
+	@echo '    UPDATE=1         record the counts in tools/count/counts.tsv'
 	@echo 'make lint          checkpatch, shellcheck, kernel-doc and sparse'
 	@echo 'make docs          build the manual in build/docs'
 	@echo 'make clean         remove build/; kernels stay in $$XDG_CACHE_HOME/uhash'

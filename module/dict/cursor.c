@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * One step through a dictionary's entries, for every kind of walk.
+ * The ordered step through a dictionary's entries. It is slow, and works wherever
+ * the cursor is. cursor.h has the quick step, and says when this one takes over.
  *
- * Entries come in order of (hash, tie, rank), and a cursor is the least such
+ * Entries come in order of (hash, tie, rank), and the cursor holds the least such
  * triple still to come. Resizing changes none of the three, and nor does
  * replacing an object, so nothing is missed or repeated and nothing need be
  * held between steps. The tie is a 64-bit SipHash of the key, which separates
@@ -13,7 +14,7 @@
  */
 #include <linux/bitops.h>
 
-#include "chain.h"
+#include "cursor.h"
 
 struct candidate {
 	void *obj;
@@ -28,7 +29,7 @@ static u64 place_of(u32 hash, u64 tie)
 	return (u64)hash << 32 | tie >> 32;
 }
 
-/* Computed on demand, as few entries ever need it. */
+/* SipHash is slow, so it is computed only for the entry that is taken, and for equal hashes. */
 static u64 tie_of(const struct uhash_dict_state *st, struct candidate *c)
 {
 	struct __uhash_key_room room __uhash_scratch;
@@ -43,7 +44,7 @@ static u64 tie_of(const struct uhash_dict_state *st, struct candidate *c)
 	return c->tie;
 }
 
-/* Whether @c is still to come; moves it past the objects of its key that are not. */
+/* Whether @c is still to come. In a multidict, this moves @c to its first object that is. */
 static bool is_ahead(struct uhash_dict_state *st, const struct uhash_dict_cursor *cursor,
 		     struct candidate *c)
 {
@@ -68,6 +69,18 @@ static bool is_before(const struct uhash_dict_state *st, struct candidate *a, st
 	return a->hash != b->hash ? a->hash < b->hash : tie_of(st, a) < tie_of(st, b);
 }
 
+/* The slots that are in use, and have the cursor's tag if it is after one. */
+static u64 wanted_slots(const struct uhash_dict_cursor *cursor,
+			const struct uhash_dict_table *table, u64 meta)
+{
+	if (!cursor->ordered)
+		return uhash_meta_used(meta);
+	if (!table->by_tie)
+		return uhash_meta_tagged(meta, cursor->tag);
+	/* In this fork the lines have the tags of the ties, and all keys have the cursor's hash. */
+	return __uhash_tag(cursor->hash) == cursor->tag ? uhash_meta_used(meta) : 0;
+}
+
 /* The first of a locked chain's entries from @cursor up to place @end. */
 static struct candidate first_ahead(struct uhash_dict_state *st,
 				    const struct uhash_dict_cursor *cursor,
@@ -80,7 +93,7 @@ static struct candidate first_ahead(struct uhash_dict_state *st,
 	u32 slot;
 
 	uhash_for_each_line(line, head) {
-		uhash_for_each_slot(slot, uhash_meta_used(__uhash_line_meta(line))) {
+		uhash_for_each_slot(slot, wanted_slots(cursor, table, __uhash_line_meta(line))) {
 			struct candidate c = { __uhash_line_slot(line, slot), cursor->hash };
 
 			if (!table->by_tie)
@@ -104,18 +117,20 @@ static void *take(struct uhash_dict_state *st, struct uhash_dict_cursor *cursor,
 }
 
 /*
- * Returns the next object in the cursor's bucket, or else leaves that bucket.
- * Starts from the root @table, which the RCU read lock keeps alive. If @locked is
- * set, it is shown the object while that cannot be removed.
+ * Returns the next object in the cursor's bucket, or else moves the cursor past that
+ * bucket and returns NULL. Starts from the root @table, which the RCU read lock keeps
+ * alive. If @locked is set, it is called with the object under the chain's lock.
  *
  * Sets cursor->skipped if the bucket has moved to a new seed, and cursor->ended
- * after the last bucket.
+ * after the last bucket. With cursor->ordered it takes only the entries that have
+ * cursor->tag, and clears that flag at the end of the listed range.
  */
 void *uhash_cursor_step(struct uhash_dict_state *st, const struct uhash_dict_table *table,
 			struct uhash_dict_cursor *cursor, void (*locked)(void *obj, void *arg),
 			void *arg)
 {
-	u64 place = place_of(cursor->hash, cursor->tie), end = U64_MAX;
+	u64 last = cursor->ordered ? place_of(uhash_cursor_range_end(cursor), U64_MAX) : U64_MAX;
+	u64 place = place_of(cursor->hash, cursor->tie), end = last;
 	void *obj = NULL;
 
 	do {
@@ -129,9 +144,9 @@ void *uhash_cursor_step(struct uhash_dict_state *st, const struct uhash_dict_tab
 			cursor->skipped = true;
 			break;
 		}
-		/* A merged bucket is complete only over the range that led to it. */
+		/* A shrink may not yet have moved the other buckets that merge into this one. */
 		end = min(end, place | (BIT_ULL(table->hot.shift + below) - 1));
-		/* Leaves an empty bucket's line clean. A forwarded one has a full filter. */
+		/* An empty bucket needs no lock. A forwarded one has filter bits set. */
 		if (!__uhash_line_meta(head))
 			break;
 
@@ -149,11 +164,17 @@ void *uhash_cursor_step(struct uhash_dict_state *st, const struct uhash_dict_tab
 		table = next;
 	} while (table);
 
-	if (!obj) {
+	if (obj)
+		return obj;
+	if (cursor->ordered && end == last) {
+		cursor->ordered = false;
+		cursor->hash = cursor->hash >> cursor->shift << cursor->shift;
+		cursor->serial = UHASH_NO_SERIAL;
+	} else {
 		cursor->hash = (end + 1) >> 32;
 		cursor->tie = (end + 1) << 32;
 		cursor->rank = 0;
 		cursor->ended = end == U64_MAX;
 	}
-	return obj;
+	return NULL;
 }

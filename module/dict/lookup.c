@@ -11,9 +11,9 @@ noinline bool uhash_gathers_key(const struct uhash_params *params, const void *o
 }
 
 /*
- * An object may have given way to another with @key, by a replace or within a
- * multidict's group, and then been given a new key. So a mismatch counts only if
- * the slot has stood still.
+ * While we compare, another object with @key may take over the slot, by a replace or
+ * within a multidict's group, and the owner may overwrite the old object's key. So a
+ * mismatch counts only if the same object has been in the slot all along.
  */
 static __always_inline void *search_slot(const struct uhash_params *params,
 					 const struct __uhash_line *line, u64 match,
@@ -27,7 +27,10 @@ static __always_inline void *search_slot(const struct uhash_params *params,
 			return obj;
 		/* Pairs with the smp_wmb() in __uhash_dict_replace() and leave(). */
 		smp_rmb();
-		if (__uhash_line_match(line, match) == obj && __uhash_dict_seq(params, obj) == seq)
+		if (__uhash_line_match(line, match) != obj)
+			continue;
+		/* If @obj is back in its slot, the barrier in here reveals its new sequence. */
+		if (!params->multi || __uhash_dict_stayed(params, obj, seq))
 			return NULL;
 	}
 }

@@ -14,7 +14,7 @@
 /* Buckets by which the prefetch of keys leads the migration. */
 #define PREFETCH_AHEAD	4
 
-/* In constant time: a new line goes in second, so nothing further on need be searched. */
+/* To take constant time, this tries only two lines, and puts a new one after the first. */
 static __always_inline void copy_entry(const struct uhash_chain *dest, void *obj,
 				       struct uhash_stash *stash, struct uhash_long_chain *longest)
 {
@@ -86,19 +86,6 @@ struct uhash_long_chain uhash_chain_move(struct uhash_dict_state *st, struct __u
 	return longest;
 }
 
-static void prefetch_keys(const struct uhash_dict_state *st, const struct __uhash_line *line)
-{
-	u32 slot;
-
-	/* Stale pointers do no harm here. */
-	for (slot = 0; slot < __UHASH_LINE_SLOTS; slot++) {
-		const void *obj = __uhash_line_slot(line, slot);
-
-		__builtin_prefetch(obj ? obj + st->params.key_offset : line);
-	}
-	__builtin_prefetch(__uhash_line_next(line) ?: line);
-}
-
 /* Returns 0, or the number of lines that the stash must have first. */
 static u32 migrate_chain(struct uhash_dict_state *st, struct __uhash_line *head, bool exclusive)
 {
@@ -108,7 +95,7 @@ static u32 migrate_chain(struct uhash_dict_state *st, struct __uhash_line *head,
 
 	local_irq_save(flags);
 	uhash_chain_lock(st, head, 0);
-	/* A bucket that has forked moves with its fork. */
+	/* A forked bucket's entries move when the migration comes to the fork. */
 	if (!uhash_chain_forward(head)) {
 		need = uhash_chain_length(head);
 		if (need <= st->stash.count) {
@@ -139,7 +126,7 @@ static int migrate_table(struct uhash_dict_state *st, struct uhash_dict_table *f
 				return -ECANCELED;
 			cond_resched();
 		}
-		prefetch_keys(st, &lines[(from->migrated + PREFETCH_AHEAD) & from->mask]);
+		uhash_line_prefetch(st, &lines[(from->migrated + PREFETCH_AHEAD) & from->mask]);
 		need = migrate_chain(st, &lines[from->migrated], exclusive);
 		/* The chain can grow while we allocate; doubling stays ahead of it. */
 		if (!need) {
@@ -169,6 +156,7 @@ int uhash_dict_migrate(struct uhash_dict_state *st)
 		if (err)
 			return err;
 	}
+	st->future->serial = root->serial + 1;
 	rcu_assign_pointer(st->dict->table, &st->future->hot);
 	/* Pairs with table_for() in walk.c. */
 	smp_store_release(&st->future, NULL);

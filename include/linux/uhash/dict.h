@@ -46,12 +46,26 @@ struct uhash_dict_link {
  */
 struct uhash_dict_cursor {
 	/* private: */
-	u64 tie;
-	u64 rank;
+	union {
+		u64 tie;
+		void *last;	/* what a walk has yielded by its tag */
+	};
+	union {
+		u64 rank;
+		u64 serial;	/* of the table whose slots @tags stands for */
+	};
 	u32 hash;
 	u32 generation;
-	bool skipped;
-	bool ended;
+	/* The tags still to come in this bucket: by slot of its first line, and the rest. */
+	u64 tags;
+	u8 others[5];
+	u8 tag;			/* the last one taken from those */
+	u8 shift;		/* of the table that they were listed in; 0 without a list */
+	bool ordered:1;		/* @tag's entries are being taken by hash, tie and rank */
+	bool skipped:1;		/* a reseed has moved entries that were still to come */
+	bool ended:1;
+	bool yielded:1;		/* a walk's last step returned an object */
+	bool again:1;		/* a walk is to take that step back */
 };
 
 /**
@@ -61,8 +75,6 @@ struct uhash_dict_walk {
 	/* private: */
 	struct uhash_dict *dict;
 	struct uhash_dict_cursor cursor;
-	bool yielded;
-	int status;
 };
 
 int __must_check uhash_dict_init(struct uhash_dict *dict, const struct uhash_params *params,
@@ -99,7 +111,7 @@ int __uhash_dict_replace(struct uhash_dict *dict, const struct __uhash_dict_tabl
 void *__uhash_dict_remove(struct uhash_dict *dict, const struct __uhash_dict_table *table, u32 hash,
 			  struct uhash_key key, void *obj);
 
-/* Hashes inline, where the key's size is a constant, and calls one of those. */
+/* Hashes the key inline, where its size is a constant, and calls one of the three above. */
 #define __uhash_dict_update(fn, dict, key, ...) ({				\
 	const struct __uhash_dict_table *__table;				\
 	typeof(fn(dict, __table, 0, key, __VA_ARGS__)) __ret;			\
@@ -162,7 +174,7 @@ uhash_dict_lookup_locked(const struct uhash_dict *dict, const struct uhash_param
 	return obj;
 }
 
-/* Three passes, so that the cache misses of each one overlap. */
+/* Fetches all lines, then all objects, then compares, so that the cache misses overlap. */
 static __always_inline u32
 __uhash_dict_batch(const struct uhash_dict *dict, const struct __uhash_dict_table *table,
 		   const struct uhash_params *params, const void *keys, size_t stride, u32 n,
@@ -256,11 +268,11 @@ static __always_inline u32 __uhash_dict_seq(const struct uhash_params *params, c
 {
 	const struct uhash_dict_link *link = obj + params->link_offset;
 
-	/* Pairs with enter() and leave() in group.c: what is read next is of that stay. */
+	/* Later reads are no older than this sequence. Pairs with enter() and leave(). */
 	return params->multi ? smp_load_acquire(&link->seq) : 0;
 }
 
-/* Whether all that has been read of @obj's link is of the stay that had @seq. */
+/* Whether @obj has neither entered nor left a table since its sequence was @seq. */
 static __always_inline bool __uhash_dict_stayed(const struct uhash_params *params, const void *obj,
 						u32 seq)
 {
@@ -304,7 +316,7 @@ again:
 		goto again;
 	for (;; obj = next, seq = next_seq) {
 		next = uhash_dict_next_same(params, obj);
-		/* Or @next may be of another table, which need not wait for us to free it. */
+		/* If @obj has moved, @next may be in another table, and be freed already. */
 		if (unlikely(!__uhash_dict_stayed(params, obj, seq)))
 			goto again;
 		next_seq = next ? __uhash_dict_seq(params, next) : 1;
@@ -344,10 +356,10 @@ uhash_dict_get_or_insert(struct uhash_dict *dict, const struct uhash_params *par
  * @dict: The dictionary.
  * @params: Its parameters.
  * @obj: The object. Its key must not change while it is in the table. It may
- *	have been removed just before, with this key or another.
+ *	have been removed just before.
  *
  * A multidict accepts a key that it already has, and refuses only an object that
- * it already has.
+ * it already has. To refuse the key, use uhash_dict_insert_unique().
  *
  * Context: Any context but NMI in which kmalloc(GFP_ATOMIC) may be called.
  * Return: 0, -EEXIST if the key is present, -E2BIG at the entry cap, or -ENOMEM.
@@ -359,6 +371,25 @@ uhash_dict_insert(struct uhash_dict *dict, const struct uhash_params *params, vo
 }
 
 /**
+ * uhash_dict_insert_unique() - Add an object unless its key is present, even to a multidict.
+ * @dict: The dictionary.
+ * @params: Its parameters.
+ * @obj: The object, as for uhash_dict_insert().
+ *
+ * In a plain dictionary this is the same as uhash_dict_insert().
+ *
+ * Context: Any context but NMI in which kmalloc(GFP_ATOMIC) may be called.
+ * Return: 0, -EEXIST if the key is present, -E2BIG at the entry cap, or -ENOMEM.
+ */
+static __always_inline int __must_check
+uhash_dict_insert_unique(struct uhash_dict *dict, const struct uhash_params *params, void *obj)
+{
+	if (!params->multi)
+		return uhash_dict_insert(dict, params, obj);
+	return __uhash_insert_result(uhash_dict_get_or_insert_match(dict, params, obj, NULL, NULL));
+}
+
+/**
  * uhash_dict_replace() - Put one object in the place of another.
  * @dict: The dictionary.
  * @params: Its parameters.
@@ -366,8 +397,8 @@ uhash_dict_insert(struct uhash_dict *dict, const struct uhash_params *params, vo
  * @obj: The object to put in, with an equal key.
  *
  * A concurrent lookup or walk finds one of the two, never neither or both. If
- * @old's key is then changed, wait a grace period before @old replaces another
- * object under its former key: a lookup could miss both.
+ * @old's key is then changed without a grace period, wait for one before @old
+ * replaces another object under its former key: a lookup could miss both.
  *
  * Context: Any context but NMI. Allocates nothing.
  * Return: 0, -ENOENT if @old is not in the table, -EINVAL if the keys differ, or
@@ -408,8 +439,8 @@ uhash_dict_remove(struct uhash_dict *dict, const struct uhash_params *params, st
  * @obj: The object.
  *
  * Of several racing calls, exactly one succeeds. After that the library never
- * touches @obj by itself. The caller may change its key or insert it again at
- * once, and free it as soon as its own lockless readers are done with it.
+ * touches @obj by itself, and the caller may insert it again at once. Before
+ * freeing it or changing its key, the caller waits for its own lockless readers.
  *
  * Context: Any context but NMI. Allocates nothing.
  * Return: 0, or -ENOENT if @obj is not in the table.
@@ -468,24 +499,43 @@ uhash_dict_remove_obj(struct uhash_dict *dict, const struct uhash_params *params
  * DEFINE_UHASH_DICT_RANGE() - Define a dictionary type whose key is a range of members.
  * @name: The name of the new struct, and the prefix of its functions.
  * @type: The objects' type.
- * @key_type: What lookups take a pointer to: a struct that starts with the key's
- *	bytes, or @type itself. Its other bytes are never read.
+ * @key_type: What lookups take a pointer to: @type itself, or a struct that starts
+ *	with the key's bytes, laid out as in @type. Its other bytes are never read.
  * @first: The member of @type that starts the key. It may be nested, as ``a.b``.
  * @last: The member of @type that ends it. Padding in between must be zeroed.
+ *
+ * The build fails if @key_type is too small, or would be padded differently. No
+ * compiler can tell whether it starts with @first, so for a range within a member
+ * of @type, prefer DEFINE_UHASH_DICT_PART().
  */
 #define DEFINE_UHASH_DICT_RANGE(name, type, key_type, first, last)		\
 	__UHASH_RANGE_DICT(name, type, __UHASH_DICT_ONE, key_type, first, last)
 
 /**
+ * DEFINE_UHASH_DICT_PART() - Define a dictionary type whose key is part of a member.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @type: The objects' type.
+ * @member: A member of @type that is a struct. Lookups take a pointer to such a
+ *	struct, and read only the key's part of it.
+ * @first: The member of that struct that starts the key.
+ * @last: The member of that struct that ends it. Padding in between must be zeroed.
+ */
+#define DEFINE_UHASH_DICT_PART(name, type, member, first, last)			\
+	__UHASH_PART_DICT(name, type, __UHASH_DICT_ONE, member, first, last)
+
+/**
  * DEFINE_UHASH_DICT_RUNTIME() - Define a dictionary type whose key is placed at run time.
  * @name: The name of the new struct, and the prefix of its functions.
  * @type: The objects' type.
+ * @...: Optionally, the type that a key is made of, such as ``u32``.
  *
  * ``name_init(t, key_offset, key_len, name, opts)`` says where each object of that
- * table has its key. Lookups take a pointer to the key's first byte.
+ * table has its key. Lookups take a pointer to the key's first byte. It is a
+ * ``void`` pointer unless the last argument is given, so give it: passing anything
+ * but a key then fails to build.
  */
-#define DEFINE_UHASH_DICT_RUNTIME(name, type)					\
-	__UHASH_RUNTIME_DICT(name, type, __UHASH_DICT_ONE)
+#define DEFINE_UHASH_DICT_RUNTIME(name, type, ...)				\
+	__UHASH_RUNTIME_DICT(name, type, __UHASH_DICT_ONE, __uhash_or_void(__VA_ARGS__))
 
 /**
  * DEFINE_UHASH_DICT_GATHER() - Define a dictionary type whose key a callback puts together.
@@ -539,13 +589,28 @@ uhash_dict_remove_obj(struct uhash_dict *dict, const struct uhash_params *params
 			   __UHASH_LINKED(type, link))
 
 /**
+ * DEFINE_UHASH_MULTIDICT_PART() - Define a multidict type whose key is part of a member.
+ * @name: The name of the new struct, and the prefix of its functions.
+ * @type: The objects' type.
+ * @member: As for DEFINE_UHASH_DICT_PART().
+ * @first: The member of that struct that starts the key.
+ * @last: The member of that struct that ends it.
+ * @link: A &struct uhash_dict_link member of @type.
+ */
+#define DEFINE_UHASH_MULTIDICT_PART(name, type, member, first, last, link)	\
+	__UHASH_PART_DICT(name, type, __UHASH_DICT_MANY, member, first, last,	\
+			  __UHASH_LINKED(type, link))
+
+/**
  * DEFINE_UHASH_MULTIDICT_RUNTIME() - Define a multidict type whose key is placed at run time.
  * @name: The name of the new struct, and the prefix of its functions.
  * @type: The objects' type.
  * @link: A &struct uhash_dict_link member of @type.
+ * @...: As for DEFINE_UHASH_DICT_RUNTIME().
  */
-#define DEFINE_UHASH_MULTIDICT_RUNTIME(name, type, link)			\
-	__UHASH_RUNTIME_DICT(name, type, __UHASH_DICT_MANY, __UHASH_LINKED(type, link))
+#define DEFINE_UHASH_MULTIDICT_RUNTIME(name, type, link, ...)			\
+	__UHASH_RUNTIME_DICT(name, type, __UHASH_DICT_MANY, __uhash_or_void(__VA_ARGS__), \
+			     __UHASH_LINKED(type, link))
 
 /**
  * DEFINE_UHASH_MULTIDICT_GATHER() - Define a multidict type whose key a callback puts together.
@@ -558,5 +623,17 @@ uhash_dict_remove_obj(struct uhash_dict *dict, const struct uhash_params *params
 #define DEFINE_UHASH_MULTIDICT_GATHER(name, type, key_type, gather_fn, link)	\
 	__UHASH_GATHERED_KEY(name, type, key_type, gather_fn, __UHASH_LINKED(type, link)) \
 	__UHASH_DICT(name, type, __UHASH_DICT_MANY)
+
+/**
+ * UHASH_ASSERT_NO_PADDING() - Fail the build if a key's type has padding.
+ * @type: The key's type.
+ * @...: All of its members, 16 at most. Name those of an inner struct as ``a.b``.
+ *
+ * Padding is part of a key, and neither an initialiser nor an assignment has to
+ * zero it. Fill each hole with a member, and put this after the struct.
+ */
+#define UHASH_ASSERT_NO_PADDING(type, ...)					\
+	static_assert(sizeof(type) == __uhash_sum_sizes(type, __VA_ARGS__),	\
+		      "the key has padding, or a member is not listed")
 
 #endif /* _LINUX_UHASH_DICT_H */
