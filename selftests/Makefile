@@ -6,7 +6,7 @@
 KSELFTEST ?= ..
 
 # These need only a shell and uhash_test.ko.
-LIBRARY_TESTS := hash dict torture faults flood pressure rhashtable
+LIBRARY_TESTS := hash cache dict torture faults flood pressure rhashtable
 LIBRARY_TESTS += perfect prefix dynperf
 LIBRARY_TESTS += signature sample flat api
 TEST_PROGS := $(LIBRARY_TESTS)

@@ -138,7 +138,7 @@ void *uhash_alloc_uninit(const struct uhash_mem *mem, size_t size, gfp_t gfp)
 	return alloc(mem, NULL, size, gfp);
 }
 
-void *uhash_cache_alloc(const struct uhash_mem *mem, struct kmem_cache *cache, gfp_t gfp)
+void *uhash_slab_alloc(const struct uhash_mem *mem, struct kmem_cache *cache, gfp_t gfp)
 {
 	return alloc(mem, cache, 0, gfp | __GFP_ZERO);
 }
@@ -158,7 +158,10 @@ void *uhash_kvmalloc_array(size_t n, size_t size)
 {
 	static const struct uhash_mem mem = { .node = NUMA_NO_NODE, .charge_caller = true };
 
-	/* Even a small one, since the user may ask for many. An empty one is how to free memory. */
+	/*
+	 * Check even a small array, since the user may ask for many. An empty one must
+	 * succeed, since building an empty table is how a user frees memory.
+	 */
 	if (n && memory_short(array_size(n, size)))
 		return NULL;
 	return alloc(&mem, NULL, array_size(n, size), GFP_KERNEL);

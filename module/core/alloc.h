@@ -18,7 +18,7 @@ void uhash_mem_release(struct uhash_mem *mem);
 
 /* Zeroed memory, for kvfree(). A power-of-two size is aligned to itself or to a page. */
 void *uhash_alloc(const struct uhash_mem *mem, size_t size, gfp_t gfp);
-void *uhash_cache_alloc(const struct uhash_mem *mem, struct kmem_cache *cache, gfp_t gfp);
+void *uhash_slab_alloc(const struct uhash_mem *mem, struct kmem_cache *cache, gfp_t gfp);
 /* As uhash_alloc(), but not zeroed. */
 void *uhash_alloc_uninit(const struct uhash_mem *mem, size_t size, gfp_t gfp);
 
@@ -38,7 +38,7 @@ static inline void *uhash_alloc_array_uninit(const struct uhash_mem *mem, size_t
 /* Counts each allocation as size 1, so "space" picks the one that fails. */
 extern struct fault_attr __uhash_fail_alloc;
 
-/* Memory that is short in some way, rather than gone. */
+/* Lets tests fail some kinds of allocation, as a fragmented or a busy machine would. */
 struct uhash_shortage {
 	size_t largest;		/* unless 0, larger allocations fail */
 	bool needs_reclaim;	/* those that cannot sleep fail */

@@ -96,7 +96,7 @@ void uhash_entry_free(struct uhash_entry *entry)
 /* From here on, the kind's callbacks can run. */
 void uhash_register(struct uhash_entry *entry)
 {
-	/* First, since it settles the name, which a callback may print. */
+	/* debugfs goes first, since it may add a suffix to the name that a callback prints. */
 	if (entry->label)
 		uhash_debugfs_add(entry);
 
@@ -131,13 +131,13 @@ static void reseed_each(struct work_struct *work)
 
 static DECLARE_WORK(reseed_work, reseed_each);
 
-/* In any context but NMI: a devicetree vmgenid announces a clone from its interrupt. */
+/* This works in any context but NMI, since some vmgenid drivers announce a clone from an IRQ. */
 void __uhash_reseed_all(void)
 {
 	queue_work(uhash_wq, &reseed_work);
 }
 
 #ifdef CONFIG_FAULT_INJECTION
-/* The kernel's notifier chain cannot be called from an interrupt without a warning of its own. */
+/* For a test from an interrupt, where the kernel's notifier chain would warn. */
 EXPORT_SYMBOL_GPL(__uhash_reseed_all);
 #endif

@@ -3,6 +3,7 @@
 #define _UHASH_REGISTRY_H
 
 #include <linux/list.h>
+#include <linux/uhash/cache.h>
 #include <linux/uhash/dict.h>
 #include <linux/uhash/table.h>
 #include <linux/uhash/walk.h>
@@ -12,18 +13,19 @@
 
 struct uhash_entry;
 
-/* Where a dump of the keys goes on. Starts as zeroes; holds no resource. */
+/* The position of a dump of the keys. It starts as zeroes, and needs no cleaning up. */
 union uhash_dump_pos {
 	struct uhash_dict_cursor cursor;
+	struct __uhash_cache_cursor cache;
 	struct uhash_walk walk;
 };
 
 /* What a kind of table offers. All callbacks but emit() may sleep. */
 struct uhash_kind {
 	const char *name;
-	u32 flags;		/* those it accepts besides the common ones */
-	bool sized;		/* accepts size_hint */
-	u32 max_entries;	/* its limit */
+	u32 flags;		/* the flags that it accepts besides the common ones */
+	bool sized;		/* it accepts a size_hint */
+	u32 max_entries;	/* the largest cap that it accepts */
 
 	void (*report)(struct uhash_entry *entry, struct uhash_report *report);
 	/*
@@ -35,11 +37,11 @@ struct uhash_kind {
 		    void (*emit)(struct uhash_key key, void *arg), void *arg);
 	/* Optional. Starts drawing a new seed, without waiting for the end. */
 	void (*reseed)(struct uhash_entry *entry);
-	/* Optional. Waits for that end. */
+	/* Optional. Waits until the new seed is in use. */
 	int (*sync)(struct uhash_entry *entry);
 };
 
-/* The room after a name, for telling it from another table's. */
+/* The room after a name for a suffix, in case another table has the same name. */
 #define UHASH_SUFFIX_SIZE	sizeof("~18446744073709551615")
 
 struct uhash_label {
@@ -73,7 +75,10 @@ static inline bool uhash_params_valid(const struct uhash_params *params)
 	return !params->key_len != !params->get_key && !params->gather_key;
 }
 
-/* A dump callback's work, under a lock that keeps the objects. The first step takes @start. */
+/*
+ * A kind's dump() for a table that has a struct uhash_walk, with @start as a fresh one.
+ * The caller holds a lock that keeps the objects from being freed.
+ */
 static inline int uhash_dump_step(struct uhash_walk start, void *(*next)(struct uhash_walk *walk),
 				  const struct uhash_params *params, union uhash_dump_pos *pos,
 				  void (*emit)(struct uhash_key key, void *arg), void *arg)

@@ -70,3 +70,16 @@ void uhash_report_expect_loads(struct uhash_report *report, u32 keys, u32 bucket
 	}
 	report->expected_milli[UHASH_HISTOGRAM_BINS - 1] = mul_u64_u64_shr(left, total, FRACTION);
 }
+
+/*
+ * The @pairs of keys that share a bucket, beside the theory's. While two tables are in use,
+ * the limit goes by the @fewest_buckets that a key's hash is reduced to.
+ */
+void uhash_report_collisions(struct uhash_report *report, u64 pairs, u32 keys, u32 buckets,
+			     u32 fewest_buckets)
+{
+	uhash_report_count(report, "colliding_pairs", pairs);
+	uhash_report_ratio(report, "colliding_pairs_expected", uhash_pairs(keys), buckets);
+	uhash_report_count(report, "colliding_pairs_limit",
+			   4 * div_u64(uhash_pairs(keys), fewest_buckets) + 1024);
+}

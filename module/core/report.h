@@ -16,9 +16,9 @@
 
 struct uhash_field {
 	const char *name;
-	const char *text;	/* if set, the value */
+	const char *text;	/* the value, if that is a word */
 	u64 value;
-	bool milli;
+	bool milli;		/* @value is in thousandths */
 };
 
 struct uhash_report {
@@ -35,6 +35,8 @@ struct uhash_report {
 void uhash_report_text(struct uhash_report *report, const char *name, const char *text);
 void uhash_report_count(struct uhash_report *report, const char *name, u64 value);
 void uhash_report_ratio(struct uhash_report *report, const char *name, u64 num, u64 den);
+void uhash_report_collisions(struct uhash_report *report, u64 pairs, u32 keys, u32 buckets,
+			     u32 fewest_buckets);
 void uhash_report_expect_loads(struct uhash_report *report, u32 keys, u32 buckets);
 
 static inline u32 uhash_histogram_bin(u32 value)
@@ -47,7 +49,7 @@ static inline void uhash_report_load(struct uhash_report *report, u32 load)
 	report->measured[uhash_histogram_bin(load)]++;
 }
 
-/* C(n, 2) */
+/* The number of pairs among @n things. */
 static inline u64 uhash_pairs(u32 n)
 {
 	return (u64)n * (n - 1) / 2;

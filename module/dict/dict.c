@@ -23,7 +23,7 @@ static int sync_entry(struct uhash_entry *entry)
 	err = uhash_dict_settle(st);
 	/* The new seed may be in use although a resize is still waiting for memory. */
 	if (!st->future && (uhash_dict_root(st)->generation != generation ||
-			    !test_bit(UHASH_DICT_RESEED, &st->flags)))
+			    !uhash_reseed_asked(&st->reseed)))
 		err = 0;
 	mutex_unlock(&st->mutex);
 	return err;
@@ -83,8 +83,8 @@ int uhash_dict_init(struct uhash_dict *dict, const struct uhash_params *params, 
 
 	st->dict = dict;
 	st->params = *params;
-	st->max_entries = st->entry.opts.max_entries;
-	st->want_siphash = st->entry.opts.flags & UHASH_F_SIPHASH;
+	uhash_count_init(&st->entries, st->entry.opts.max_entries);
+	uhash_count_init(&st->shared, UHASH_DICT_MAX_ENTRIES);
 	get_random_bytes(&st->tie_key, sizeof(st->tie_key));
 	lockdep_init_map_wait(&st->chain_map, "uhash_dict_chain", &chain_class, 0, LD_WAIT_SPIN);
 	/* In a cgroup that is full of page cache, only the worker can make room. */
@@ -92,8 +92,9 @@ int uhash_dict_init(struct uhash_dict *dict, const struct uhash_params *params, 
 		__set_bit(UHASH_DICT_POOLED, &st->flags);
 	raw_spin_lock_init(&st->lock);
 	mutex_init(&st->mutex);
-	uhash_dict_worker_init(st);
-	uhash_table_draw(root, 1, st->want_siphash);
+	uhash_worker_init(&st->worker, uhash_dict_work);
+	uhash_reseed_init(&st->reseed, &st->worker, &st->entry);
+	uhash_table_draw(root, 1, st->reseed.want_siphash);
 
 	dict->state = st;
 	rcu_assign_pointer(dict->table, &root->hot);
@@ -167,8 +168,8 @@ void uhash_dict_destroy(struct uhash_dict *dict, void (*free_fn)(void *obj, void
 	if (!st)
 		return;
 	uhash_unregister(&st->entry);
-	uhash_dict_worker_stop(st);
-	WARN_ON_ONCE(atomic_read(&st->walks));
+	uhash_worker_stop(&st->worker);
+	WARN_ON_ONCE(atomic_read(&st->reseed.walks));
 	/*
 	 * Nobody else can hold the mutex by now. A subclass keeps lockdep from confusing
 	 * it with the mutexes of other dictionaries, under which their workers allocate.

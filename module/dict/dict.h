@@ -9,23 +9,22 @@
  * Objects are read only under their chain's lock, or by the caller's own lookups.
  *
  * Lock order: state->mutex, a chain, a chain it is moving to, a CPU's lock, state->lock.
+ * A count's lock is taken last.
  */
 #ifndef _UHASH_DICT_H
 #define _UHASH_DICT_H
 
 #include <linux/atomic.h>
 #include <linux/cache.h>
-#include <linux/irq_work.h>
-#include <linux/limits.h>
 #include <linux/llist.h>
 #include <linux/lockdep.h>
 #include <linux/mutex.h>
 #include <linux/smp.h>
 #include <linux/spinlock.h>
 #include <linux/uhash/dict.h>
-#include <linux/workqueue.h>
 
-#include "../core/registry.h"
+#include "../core/count.h"
+#include "../core/reseed.h"
 
 #define UHASH_DICT_MIN_BITS	2
 /* The tag is the hash's other 8 bits, and kvmalloc() stops below 2 GiB. */
@@ -36,8 +35,6 @@
 #define UHASH_DICT_FORK_LINES	8
 /* A fork spreads one chain over 2^this buckets. */
 #define UHASH_DICT_FORK_BITS	4
-/* A chain this much longer than twice the mean is a flood. */
-#define UHASH_DICT_FLOOD_MARGIN	32
 /* The most spare lines that one CPU keeps to itself. */
 #define UHASH_DICT_CPU_LINES	16
 
@@ -72,16 +69,8 @@ struct uhash_stash {
 	u32 count;
 };
 
-enum uhash_counter {
-	UHASH_ENTRIES,
-	UHASH_SHARED,	/* entries beyond the first of their key */
-	UHASH_COUNTERS
-};
-
-/* What one CPU's updates of a large table write in place of the table-wide line. */
+/* The spare lines of one CPU, in a large table. */
 struct uhash_dict_cpu {
-	atomic_t credit[UHASH_COUNTERS];	/* see count.h */
-	u32 cap_epoch;		/* in which the entries' credit was granted */
 	raw_spinlock_t lock;	/* guards the rest */
 	bool closed;
 	struct uhash_stash spare;
@@ -94,12 +83,7 @@ struct uhash_dict_cpus {
 
 enum {
 	UHASH_DICT_REPLACED,	/* an object has been replaced at some time */
-	UHASH_DICT_KICKED,	/* the worker will run */
-	UHASH_DICT_RESEED,	/* a caller asked for a new seed */
 	UHASH_DICT_POOLED,	/* the worker keeps lines ready for inserts */
-	UHASH_DICT_IRQ_WORK,	/* a kick has gone that way at some time */
-	UHASH_DICT_QUEUED,	/* the worker has been queued at some time */
-	UHASH_DICT_DYING,
 };
 
 struct uhash_dict_state {
@@ -112,39 +96,29 @@ struct uhash_dict_state {
 	/* Read by every update, written rarely. */
 	unsigned long flags;
 	struct uhash_dict_cpus __rcu *cpus;	/* NULL in a small table */
-	u32 batch;		/* of credit; 0 exactly if @cpus is NULL */
-	u32 max_entries;
-	atomic_t cap_epoch;	/* counts its changes */
 	u32 grow_above;
 	u32 shrink_below;
 	u32 refill_below;	/* spare lines */
 	u32 trim_above;
-	u32 flooded;		/* the last generation seen with an overlong chain */
-	u32 choked;		/* the same, where that chain could not fork */
 
-	atomic_t totals[UHASH_COUNTERS] ____cacheline_aligned_in_smp;
-	atomic_t walks;
-	/* Guards @spare, appending to fork lists, lending credit, and changes of @cpus. */
+	struct uhash_count entries;
+	struct uhash_count shared;	/* entries beyond the first of their key */
+
+	/* Guards @spare, and appending to fork lists. */
 	raw_spinlock_t lock;
 	struct uhash_stash spare;
 	u32 forks_made;
 	atomic_t no_memory;	/* inserts refused for lack of it */
 
-	struct irq_work kick;
-	struct delayed_work work;
+	struct uhash_worker worker;
+	struct uhash_reseed reseed;
 
 	struct mutex mutex;	/* guards the rest, and changes of dict->table */
 	struct uhash_dict_table *future;	/* cursors read it unlocked */
 	struct uhash_stash stash;	/* the migration's lines */
 	u32 reserved;
-	bool reseed_due;
-	bool defending;
-	bool want_siphash;
 	unsigned long tidy_retry;
-	u64 walk_deadline;	/* these three in jiffies */
-	u64 last_flood;
-	u64 next_defence;
-	u64 grows, shrinks, reseeds, floods, stalls;
+	u64 grows, shrinks, stalls;
 };
 
 static inline struct uhash_dict_state *uhash_dict_state_of(struct uhash_entry *entry)
@@ -168,9 +142,15 @@ static __always_inline struct uhash_dict_cpu *uhash_dict_cpu(struct uhash_dict_s
 	return cpus ? &cpus->cpu[smp_processor_id()] : NULL;
 }
 
-static inline u32 uhash_next_generation(u32 generation)
+/* Off by the counts' credit: at most one key for every eight buckets. */
+static inline u32 uhash_dict_keys_roughly(const struct uhash_dict_state *st)
 {
-	return generation + 1 ?: 1;
+	return max_t(int, uhash_count_roughly(&st->entries) - uhash_count_roughly(&st->shared), 0);
+}
+
+static inline void uhash_dict_kick(struct uhash_dict_state *st)
+{
+	uhash_worker_kick(&st->worker);
 }
 
 /* How many of the hash's top bits lead to one of this table's buckets. */
@@ -216,13 +196,10 @@ static inline struct uhash_dict_table *uhash_table_next_fork(const struct uhash_
 #define uhash_for_each_table(table, root) \
 	for (table = (root); table; table = uhash_table_next_fork(table))
 
-/*
- * A chain this long is a flood. For a random function the chance that a given
- * chain reaches it is below 10^-16, whatever the load.
- */
+/* A chain longer than this is a flood. */
 static inline u32 uhash_flood_length(u32 keys, const struct uhash_dict_table *table)
 {
-	return UHASH_DICT_FLOOD_MARGIN + (2ULL * keys >> uhash_table_bits(table));
+	return UHASH_FLOOD_MARGIN + (2ULL * keys >> uhash_table_bits(table));
 }
 
 static inline struct uhash_dict_link *uhash_link_of(const struct uhash_dict_state *st, void *obj)
@@ -246,10 +223,12 @@ void uhash_group_replace(struct uhash_dict_state *st, void __rcu **slot, void *o
 void uhash_group_remove(struct uhash_dict_state *st, void __rcu **slot, void *obj);
 void uhash_group_end(struct uhash_dict_state *st, void *obj);
 
+/* count.c */
+u32 uhash_dict_keys(struct uhash_dict_state *st);
+
 /* cpus.c */
 void uhash_dict_fit_cpus(struct uhash_dict_state *st);
 void uhash_dict_drop_cpus(struct uhash_dict_state *st);
-bool uhash_dict_wants_cpus(u32 bits);
 
 /* lines.c */
 void uhash_lines_free(struct __uhash_line *line);
@@ -280,28 +259,21 @@ void uhash_table_retire(struct uhash_dict_table *root);
 int uhash_dict_migrate(struct uhash_dict_state *st);
 
 /* worker.c */
-void uhash_dict_worker_init(struct uhash_dict_state *st);
-void uhash_dict_worker_stop(struct uhash_dict_state *st);
-void uhash_dict_kick(struct uhash_dict_state *st);
+void uhash_dict_work(struct work_struct *work);
 int uhash_dict_settle(struct uhash_dict_state *st);
 
 /* policy.c */
-#define UHASH_DICT_IDLE		ULONG_MAX
-
 struct uhash_dict_plan {
 	u32 bits;
 	bool migrate;
 	bool reseed;
 	bool reseed_waits;	/* for a walk, or for its turn */
-	unsigned long delay;	/* jiffies until the next look, or UHASH_DICT_IDLE */
+	unsigned long delay;	/* jiffies until the next look, or UHASH_WORKER_IDLE */
 };
 
 u32 uhash_dict_bits_for(const struct uhash_dict_state *st, u32 keys);
 void uhash_dict_set_triggers(struct uhash_dict_state *st);
 void uhash_dict_plan(struct uhash_dict_state *st, struct uhash_dict_plan *plan);
-void uhash_dict_delay_reseed(struct uhash_dict_state *st);
-void uhash_dict_start_reseed(struct uhash_dict_state *st, struct uhash_dict_table *future);
-bool uhash_dict_recent_flood(const struct uhash_dict_state *st);
 
 /* inspect.c */
 int uhash_dict_dump(struct uhash_entry *entry, union uhash_dump_pos *pos,

@@ -9,7 +9,6 @@
  * hash and tie, which cursors rely on. The next migration merges the forks back.
  */
 #include "chain.h"
-#include "count.h"
 
 static void link_fork(struct uhash_dict_state *st, struct uhash_dict_table *fork)
 {
@@ -83,17 +82,6 @@ static bool fork_chain(struct uhash_dict_state *st, struct uhash_long_chain *gro
 	return enough;
 }
 
-static void report(struct uhash_dict_state *st, u32 *last, const struct uhash_dict_table *table)
-{
-	/* A late report on an old seed must not hide one on its successor. */
-	if ((s32)(table->generation - READ_ONCE(*last)) <= 0)
-		return;
-	WRITE_ONCE(*last, table->generation);
-	/* Orders that before the kick's test. Pairs with uhash_dict_work(). */
-	smp_mb();
-	uhash_dict_kick(st);
-}
-
 /*
  * Looks at a chain that has grown by a line, reports a flood, and forks the chain until
  * it is short. Without @by_insert the caller is a migration, which may sleep. It may
@@ -108,12 +96,12 @@ void uhash_dict_split(struct uhash_dict_state *st, struct uhash_long_chain grown
 			     uhash_flood_length(uhash_dict_keys_roughly(st), table);
 
 		if (flood)
-			report(st, &st->flooded, table);
+			uhash_reseed_flood(&st->reseed, table->generation, false);
 		if (grown.lines < UHASH_DICT_FORK_LINES)
 			return;
 		if (!fork_chain(st, &grown, by_insert ? GFP_ATOMIC : GFP_KERNEL)) {
 			if (flood)
-				report(st, &st->choked, table);
+				uhash_reseed_flood(&st->reseed, table->generation, true);
 			return;
 		}
 	}

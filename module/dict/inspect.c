@@ -3,7 +3,6 @@
 #include <linux/cpumask.h>
 #include <linux/sched.h>
 
-#include "count.h"
 #include "cursor.h"
 
 /* A key is copied under its chain's lock, and printed once the object may be gone. */
@@ -125,7 +124,6 @@ void uhash_dict_report(struct uhash_entry *entry, struct uhash_report *report)
 	const struct uhash_dict_table *root;
 	struct census c = {};
 	u32 spare, buckets;
-	u64 pairs;
 
 	mutex_lock(&st->mutex);
 	root = uhash_dict_root(st);
@@ -133,13 +131,13 @@ void uhash_dict_report(struct uhash_entry *entry, struct uhash_report *report)
 	count_tables(st->future, &c, report);
 	buckets = root->mask + 1;
 	spare = uhash_spare_count(st) + st->stash.count;
-	if (st->batch)
+	c.bytes += uhash_count_bytes(&st->entries) + uhash_count_bytes(&st->shared);
+	if (rcu_access_pointer(st->cpus))
 		c.bytes += nr_cpu_ids * sizeof(struct uhash_dict_cpu);
-	pairs = uhash_pairs(c.keys);
 
 	uhash_report_text(report, "hash", root->hot.siphash ? "siphash" : "universal");
-	uhash_report_count(report, "entries", uhash_count(st, UHASH_ENTRIES));
-	uhash_report_count(report, "max_entries", READ_ONCE(st->max_entries));
+	uhash_report_count(report, "entries", uhash_count_read(&st->entries));
+	uhash_report_count(report, "max_entries", uhash_count_cap(&st->entries));
 	uhash_report_count(report, "keys", c.keys);
 	uhash_report_count(report, "buckets", c.chains);
 	uhash_report_count(report, "bytes", c.bytes + sizeof(*st) +
@@ -147,15 +145,13 @@ void uhash_dict_report(struct uhash_entry *entry, struct uhash_report *report)
 	uhash_report_ratio(report, "load", c.keys, c.chains);
 
 	/* Limits go by the root alone, whose load no fork's exceeds. */
-	uhash_report_count(report, "colliding_pairs", c.pairs);
-	uhash_report_ratio(report, "colliding_pairs_expected", pairs, c.chains);
-	uhash_report_count(report, "colliding_pairs_limit", 4 * div_u64(pairs, buckets) + 1024);
+	uhash_report_collisions(report, c.pairs, c.keys, c.chains, buckets);
 	uhash_report_ratio(report, "hit_chain", c.keys + 2 * c.pairs, c.keys);
 	uhash_report_ratio(report, "hit_chain_expected", c.keys ? c.chains + c.keys - 1 : 0,
 			   c.chains);
 	uhash_report_count(report, "longest_chain", c.longest);
 	uhash_report_count(report, "longest_chain_limit", uhash_flood_length(c.keys, root));
-	uhash_report_count(report, "recent_floods", uhash_dict_recent_flood(st));
+	uhash_report_count(report, "recent_floods", uhash_reseed_recent_flood(&st->reseed));
 	uhash_report_count(report, "recent_floods_limit", 0);
 
 	uhash_report_count(report, "overflow_lines", c.overflow_lines);
@@ -165,8 +161,8 @@ void uhash_dict_report(struct uhash_entry *entry, struct uhash_report *report)
 	uhash_report_count(report, "migrating", !!st->future);
 	uhash_report_count(report, "grows", st->grows);
 	uhash_report_count(report, "shrinks", st->shrinks);
-	uhash_report_count(report, "reseeds", st->reseeds);
-	uhash_report_count(report, "floods", st->floods);
+	uhash_report_count(report, "reseeds", st->reseed.reseeds);
+	uhash_report_count(report, "floods", st->reseed.floods);
 	uhash_report_count(report, "stalls", st->stalls);
 	uhash_report_count(report, "no_memory", (u32)atomic_read(&st->no_memory));
 	mutex_unlock(&st->mutex);

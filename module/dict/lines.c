@@ -49,7 +49,7 @@ int uhash_stash_fill(struct uhash_dict_state *st, struct uhash_stash *stash, u32
 	while (stash->count < count) {
 		struct __uhash_line *line;
 
-		line = uhash_cache_alloc(&st->entry.mem, uhash_line_cache, gfp);
+		line = uhash_slab_alloc(&st->entry.mem, uhash_line_cache, gfp);
 		if (!line)
 			return -ENOMEM;
 		uhash_stash_push(stash, line);
@@ -217,7 +217,7 @@ static u32 reserved_lines(struct uhash_dict_state *st)
 	u32 lines = st->reserved / __UHASH_LINE_SLOTS + 16;
 
 	lockdep_assert_held(&st->mutex);
-	if (st->batch || uhash_dict_wants_cpus(uhash_dict_bits_for(st, 0)))
+	if (rcu_access_pointer(st->cpus) || uhash_count_batch_for(BIT(uhash_dict_bits_for(st, 0))))
 		lines += nr_cpu_ids * UHASH_DICT_CPU_LINES;
 	return st->reserved ? lines : 0;
 }

@@ -122,7 +122,7 @@ static int migrate_table(struct uhash_dict_state *st, struct uhash_dict_table *f
 		u32 need;
 
 		if (from->migrated % 64 == 0) {
-			if (test_bit(UHASH_DICT_DYING, &st->flags))
+			if (uhash_worker_dying(&st->worker))
 				return -ECANCELED;
 			cond_resched();
 		}

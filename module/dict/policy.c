@@ -1,22 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* When a dictionary resizes, and when and how it changes its hash function. */
-#define pr_fmt(fmt) "uhash: " fmt
-
+/* When a dictionary resizes, and to what size. */
 #include <linux/jiffies.h>
 #include <linux/log2.h>
 #include <linux/math.h>
-#include <linux/printk.h>
 #include <linux/sched.h>
 
 #include "chain.h"
-#include "count.h"
 
-/* A reseed waits this long for open walks. */
-#define WALK_GRACE		(2 * HZ)
-/* Floods cause at most one reseed in this time. */
-#define DEFENCE_INTERVAL	HZ
-/* A second flood within this time means that the seeds are being learnt. */
-#define FLOOD_MEMORY		(600 * HZ)
 /* A shrink makes no chain longer than this; well short of a flood. */
 #define SHRINK_MAX_CHAIN	24
 /* Forks are folded if that makes no chain that would soon fork again. */
@@ -126,75 +116,17 @@ static void plan_size(struct uhash_dict_state *st, struct uhash_dict_plan *plan)
 	plan->delay = min(plan->delay, st->tidy_retry);
 }
 
-bool uhash_dict_recent_flood(const struct uhash_dict_state *st)
-{
-	return st->floods && get_jiffies_64() - st->last_flood < FLOOD_MEMORY;
-}
-
-static void notice_flood(struct uhash_dict_state *st)
-{
-	if (st->defending || READ_ONCE(st->flooded) != uhash_dict_root(st)->generation)
-		return;
-	st->defending = true;
-	st->want_siphash |= uhash_dict_recent_flood(st);
-	st->last_flood = get_jiffies_64();
-	st->floods++;
-	pr_notice_ratelimited("%s: a chain is far too long; drawing a new %s\n",
-			      uhash_entry_name(&st->entry),
-			      st->want_siphash ? "SipHash key" : "seed");
-}
-
-/* Gives open walks their time, from now. */
-void uhash_dict_delay_reseed(struct uhash_dict_state *st)
-{
-	st->walk_deadline = get_jiffies_64() + WALK_GRACE;
-}
-
-static void plan_reseed(struct uhash_dict_state *st, struct uhash_dict_plan *plan)
-{
-	bool asked = test_bit(UHASH_DICT_RESEED, &st->flags);
-	u64 start = 0, now = get_jiffies_64();
-
-	notice_flood(st);
-	if (!asked && !st->defending)
-		return;
-	if (!st->reseed_due) {
-		WRITE_ONCE(st->reseed_due, true);
-		uhash_dict_delay_reseed(st);
-	}
-	if (!asked)
-		start = st->next_defence;
-	/* Orders @reseed_due before @walks. Pairs with uhash_dict_walk_stop(). */
-	smp_mb();
-	if (atomic_read(&st->walks))
-		start = max(start, st->walk_deadline);
-
-	/* A chain that cannot fork grows for as long as this waits. */
-	plan->reseed = now >= start || READ_ONCE(st->choked) == uhash_dict_root(st)->generation;
-	plan->reseed_waits = !plan->reseed;
-	if (plan->reseed_waits)
-		plan->delay = start - now;
-}
-
 /* Decides on the next migration. None may be under way. */
 void uhash_dict_plan(struct uhash_dict_state *st, struct uhash_dict_plan *plan)
 {
-	lockdep_assert_held(&st->mutex);
-	*plan = (struct uhash_dict_plan){ .delay = UHASH_DICT_IDLE };
-	plan_reseed(st, plan);
-	plan_size(st, plan);
-}
+	unsigned long wait = uhash_reseed_plan(&st->reseed, &st->entry,
+					       uhash_dict_root(st)->generation);
 
-/* Gives @future a new function, which meets every request made so far. */
-void uhash_dict_start_reseed(struct uhash_dict_state *st, struct uhash_dict_table *future)
-{
-	/* Fully ordered, so the draw follows any request that this swallows. */
-	test_and_clear_bit(UHASH_DICT_RESEED, &st->flags);
-	if (st->defending)
-		st->next_defence = get_jiffies_64() + DEFENCE_INTERVAL;
-	st->defending = false;
-	WRITE_ONCE(st->reseed_due, false);
-	st->reseeds++;
-	uhash_table_draw(future, uhash_next_generation(uhash_dict_root(st)->generation),
-			 st->want_siphash);
+	lockdep_assert_held(&st->mutex);
+	*plan = (struct uhash_dict_plan){
+		.reseed = !wait,
+		.reseed_waits = wait && wait != UHASH_WORKER_IDLE,
+		.delay = wait ?: UHASH_WORKER_IDLE,
+	};
+	plan_size(st, plan);
 }

@@ -33,7 +33,7 @@ void uhash_dict_caches_exit(void)
 /* A root table of 2^@bits empty buckets, still without a hash function. */
 struct uhash_dict_table *uhash_table_alloc(struct uhash_dict_state *st, u32 bits, gfp_t gfp)
 {
-	struct uhash_dict_table *table = uhash_cache_alloc(&st->entry.mem, table_cache, gfp);
+	struct uhash_dict_table *table = uhash_slab_alloc(&st->entry.mem, table_cache, gfp);
 
 	if (!table)
 		return NULL;

@@ -4,10 +4,9 @@
 #include <linux/math.h>
 
 #include "chain.h"
-#include "count.h"
 
 /* A full chain of this many lines may be a flood. */
-#define WATCH_LINES	DIV_ROUND_UP(UHASH_DICT_FLOOD_MARGIN, __UHASH_LINE_SLOTS)
+#define WATCH_LINES	DIV_ROUND_UP(UHASH_FLOOD_MARGIN, __UHASH_LINE_SLOTS)
 
 /* Picks the objects that stand in an insert's way. */
 struct matcher {
@@ -78,9 +77,9 @@ static void *add_same_key(struct uhash_dict_state *st, struct update *up, void *
 	for (other = matcher ? up->found : NULL; other; other = uhash_group_older(st, other))
 		if (!matcher->fn || matcher->fn(other, matcher->arg))
 			return other;
-	if (!uhash_count_in(st, UHASH_ENTRIES, &up->looked))
+	if (!uhash_count_in(&st->entries, &up->looked))
 		return ERR_PTR(-E2BIG);
-	uhash_count_in(st, UHASH_SHARED, &up->looked);
+	uhash_count_in(&st->shared, &up->looked);
 	uhash_group_push(st, up->found, obj);
 	rcu_assign_pointer(up->line->slots[up->slot], obj);
 	return NULL;
@@ -100,7 +99,7 @@ static __always_inline void *add(struct uhash_dict_state *st, struct update *up,
 		up->full_lines = uhash_chain_lines(up->chain.head);
 	}
 	/* Nothing else can fail the insert now, which makes the cap exact. */
-	if (!uhash_count_in(st, UHASH_ENTRIES, &up->looked))
+	if (!uhash_count_in(&st->entries, &up->looked))
 		return ERR_PTR(-E2BIG);
 	if (st->params.multi)
 		uhash_group_start(st, obj);
@@ -117,7 +116,7 @@ static __always_inline void check_growth(struct uhash_dict_state *st, const stru
 /* An insert got no line. The worker can reclaim memory, so from now on it keeps some ready. */
 static void *out_of_lines(struct uhash_dict_state *st)
 {
-	if (uhash_count(st, UHASH_ENTRIES) >= READ_ONCE(st->max_entries))
+	if (uhash_count_read(&st->entries) >= uhash_count_cap(&st->entries))
 		return ERR_PTR(-E2BIG);
 	atomic_inc(&st->no_memory);
 	/* When this sets the bit it is a full barrier, so the kicked worker sees the bit. */
@@ -325,13 +324,13 @@ void *__uhash_dict_remove(struct uhash_dict *dict, const struct __uhash_dict_tab
 	}
 	if (st->params.multi && (obj != up.found || uhash_group_older(st, obj))) {
 		uhash_group_remove(st, &up.line->slots[up.slot], obj);
-		uhash_count_out(st, UHASH_SHARED, &up.looked);
+		uhash_count_out(&st->shared, &up.looked);
 	} else {
 		free_slot(st, &up);
 		if (st->params.multi)
 			uhash_group_end(st, obj);
 	}
-	uhash_count_out(st, UHASH_ENTRIES, &up.looked);
+	uhash_count_out(&st->entries, &up.looked);
 	end(st, &up);
 
 	if (up.looked && unlikely(uhash_dict_keys_roughly(st) < READ_ONCE(st->shrink_below)))

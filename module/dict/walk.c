@@ -32,17 +32,14 @@ void uhash_dict_walk_start(struct uhash_dict *dict, struct uhash_dict_walk *walk
 	*walk = (struct uhash_dict_walk){ .dict = dict };
 	mutex_lock(&st->mutex);
 	/* Go after a reseed that is due, rather than be overtaken by it. */
-	if (reseeding(st) || st->reseed_due || test_bit(UHASH_DICT_RESEED, &st->flags))
+	if (reseeding(st) || st->reseed.due || uhash_reseed_asked(&st->reseed))
 		uhash_dict_settle(st);
 	/* A walk that cannot start is left without a generation. */
 	if (reseeding(st))
 		walk->cursor.skipped = true;
 	else
 		walk->cursor.generation = uhash_dict_root(st)->generation;
-	/* A reseed that is still due found no memory. Have it wait for this walk afresh. */
-	if (st->reseed_due)
-		uhash_dict_delay_reseed(st);
-	atomic_inc(&st->walks);
+	uhash_reseed_walk_start(&st->reseed);
 	mutex_unlock(&st->mutex);
 	rcu_read_lock();
 }
@@ -140,11 +137,7 @@ EXPORT_SYMBOL_GPL(uhash_dict_walk_resume);
  */
 int uhash_dict_walk_stop(struct uhash_dict_walk *walk) __releases(RCU)
 {
-	struct uhash_dict_state *st = walk->dict->state;
-
-	/* Fully ordered. Pairs with the barrier in plan_reseed(). */
-	if (atomic_dec_and_test(&st->walks) && READ_ONCE(st->reseed_due))
-		uhash_dict_kick(st);
+	uhash_reseed_walk_stop(&walk->dict->state->reseed);
 	rcu_read_unlock();
 	if (!walk->cursor.skipped)
 		return 0;

@@ -1,15 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Runs the migrations that policy.c plans, in the background or on request. */
-#include <linux/delay.h>
 #include <linux/export.h>
-#include <linux/irqflags.h>
-#include <linux/jiffies.h>
 
-#include "../main.h"
 #include "dict.h"
-
-#define ENOMEM_RETRY	(HZ / 10)
-#define POLL_MS		10
 
 /* A new seed is worth having at any size: forks make up for the buckets that are missing. */
 static struct uhash_dict_table *alloc_future(struct uhash_dict_state *st,
@@ -37,10 +30,13 @@ static int run_migration(struct uhash_dict_state *st, const struct uhash_dict_pl
 	if (!future)
 		return -ENOMEM;
 
-	if (plan->reseed)
-		uhash_dict_start_reseed(st, future);
-	else
+	if (plan->reseed) {
+		uhash_reseed_start(&st->reseed);
+		uhash_table_draw(future, uhash_next_generation(root->generation),
+				 st->reseed.want_siphash);
+	} else {
 		uhash_table_inherit(future, root);
+	}
 	bits = uhash_table_bits(future);
 	st->grows += bits > uhash_table_bits(root);
 	st->shrinks += bits < uhash_table_bits(root);
@@ -84,70 +80,17 @@ static void unlock_and_trim(struct uhash_dict_state *st, bool all)
 	}
 }
 
-static void uhash_dict_work(struct work_struct *work)
+void uhash_dict_work(struct work_struct *work)
 {
-	struct uhash_dict_state *st = container_of(to_delayed_work(work), typeof(*st), work);
+	struct uhash_dict_state *st = container_of(to_delayed_work(work), typeof(*st), worker.work);
 	struct uhash_dict_plan plan;
+	int err;
 
 	mutex_lock(&st->mutex);
-	clear_bit(UHASH_DICT_KICKED, &st->flags);
-	/* Either a kick sees the bit clear, or we see its cause. Pairs with report() in fork.c. */
-	smp_mb__after_atomic();
-	if (step(st, &plan)) {
-		/* Or every insert would cut the wait short. */
-		set_bit(UHASH_DICT_KICKED, &st->flags);
-		plan.delay = ENOMEM_RETRY;
-	}
-	if (plan.delay != UHASH_DICT_IDLE)
-		queue_delayed_work(uhash_wq, &st->work, plan.delay);
+	uhash_worker_begin(&st->worker);
+	err = step(st, &plan);
+	uhash_worker_end(&st->worker, err, plan.delay);
 	unlock_and_trim(st, false);
-}
-
-static void run_worker(struct uhash_dict_state *st)
-{
-	set_bit(UHASH_DICT_QUEUED, &st->flags);
-	mod_delayed_work(uhash_wq, &st->work, 0);
-}
-
-static void uhash_dict_irq_work(struct irq_work *kick)
-{
-	run_worker(container_of(kick, struct uhash_dict_state, kick));
-}
-
-/*
- * Callers may hold locks that queueing work takes. All of those are held with
- * interrupts off, and only then is irq_work worth its delay: on some
- * architectures it waits for the next tick.
- */
-void uhash_dict_kick(struct uhash_dict_state *st)
-{
-	if (test_bit(UHASH_DICT_KICKED, &st->flags) ||
-	    test_and_set_bit(UHASH_DICT_KICKED, &st->flags))
-		return;
-	if (irqs_disabled()) {
-		set_bit(UHASH_DICT_IRQ_WORK, &st->flags);
-		irq_work_queue(&st->kick);
-	} else {
-		run_worker(st);
-	}
-}
-
-void uhash_dict_worker_init(struct uhash_dict_state *st)
-{
-	init_irq_work(&st->kick, uhash_dict_irq_work);
-	INIT_DELAYED_WORK(&st->work, uhash_dict_work);
-}
-
-/* May leave a migration half done. */
-void uhash_dict_worker_stop(struct uhash_dict_state *st)
-{
-	set_bit(UHASH_DICT_DYING, &st->flags);
-	/* With PREEMPT_RT, and on some machines, this waits for a grace period. */
-	if (test_bit(UHASH_DICT_IRQ_WORK, &st->flags))
-		irq_work_sync(&st->kick);
-	/* In Linux 6.1 lockdep takes this for a wait on every dictionary's worker. */
-	if (test_bit(UHASH_DICT_QUEUED, &st->flags))
-		cancel_delayed_work_sync(&st->work);
 }
 
 /*
@@ -165,12 +108,10 @@ int uhash_dict_settle(struct uhash_dict_state *st)
 		err = step(st, &plan);
 		if (!plan.reseed_waits || uhash_dict_root(st)->generation != generation)
 			break;
-		mutex_unlock(&st->mutex);
-		msleep(POLL_MS);
-		mutex_lock(&st->mutex);
+		uhash_reseed_wait(&st->mutex);
 	}
-	if (err || plan.delay != UHASH_DICT_IDLE)
-		run_worker(st);
+	if (err || plan.delay != UHASH_WORKER_IDLE)
+		uhash_worker_run(&st->worker);
 	return err;
 }
 
@@ -209,9 +150,7 @@ EXPORT_SYMBOL_GPL(uhash_dict_sync);
  */
 void uhash_dict_reseed(struct uhash_dict *dict)
 {
-	/* If it was set, whoever set it kicks. Fully ordered before the kick. */
-	if (!test_and_set_bit(UHASH_DICT_RESEED, &dict->state->flags))
-		uhash_dict_kick(dict->state);
+	uhash_reseed_ask(&dict->state->reseed);
 }
 EXPORT_SYMBOL_GPL(uhash_dict_reseed);
 
@@ -239,7 +178,7 @@ int uhash_dict_reserve(struct uhash_dict *dict, u32 n)
 	u32 before;
 	int err;
 
-	if (n > READ_ONCE(st->max_entries))
+	if (n > uhash_count_cap(&st->entries))
 		return -E2BIG;
 
 	mutex_lock(&st->mutex);
@@ -252,7 +191,7 @@ int uhash_dict_reserve(struct uhash_dict *dict, u32 n)
 	if (err)
 		st->reserved = before;
 	/* The least size has changed, and with it the triggers. */
-	run_worker(st);
+	uhash_worker_run(&st->worker);
 	unlock_and_trim(st, err || n < before);
 	return err;
 }

@@ -67,7 +67,7 @@ static __always_inline void move_all(struct uhash_flat *flat, const struct uhash
 	u32 slot;
 
 	for (slot = 0; slot <= old->mask; slot += 8) {
-		u64 used = get_unaligned_le64(old->tags + slot) & __UHASH_FLAT_ONES << 7;
+		u64 used = get_unaligned_le64(old->tags + slot) & __UHASH_BYTE_ONES << 7;
 
 		for (; used; used &= used - 1) {
 			const void *entry =
@@ -96,7 +96,7 @@ static void draw_map(struct __uhash_flat_map *map)
 
 	get_random_bytes(map->tabulation, sizeof(map->tabulation));
 	for (top = 0; top < ARRAY_SIZE(map->tag_words); top++)
-		map->tag_words[top] = __uhash_flat_tag(top) * __UHASH_FLAT_ONES;
+		map->tag_words[top] = __uhash_flat_tag(top) * __UHASH_BYTE_ONES;
 }
 
 /* Moves the entries to the larger @array, which the table then owns. */

@@ -119,6 +119,28 @@ run_case()
 	"ktap_test_$verdict" "$name"
 }
 
+# Mounts the cgroups in ./groups, with the memory controller, until the test ends.
+mount_cgroups()
+{
+	mkdir groups
+	mount -t cgroup2 none groups || skip "no cgroups"
+	trap 'umount groups' EXIT
+	echo +memory >groups/cgroup.subtree_control || skip "no memory controller"
+}
+
+# charged FIXTURE
+# Creates a table in a cgroup and fills it from outside. Prints the bytes charged to the cgroup.
+charged()
+{
+	mkdir "groups/$1"
+	sh -c "echo 0 >groups/$1/cgroup.procs && echo fixture:$1 >$PARAMETERS/run"
+	before=$(cat "groups/$1/memory.current")
+	in_kernel fixture:fill >&2
+	echo $(($(cat "groups/$1/memory.current") - before))
+	in_kernel fixture:destroy >&2
+	rmdir "groups/$1"
+}
+
 # run_tests [FUNCTION...]
 # Runs the kernel suite with this script's name, if there is one, then each function.
 run_tests()

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
-# Builds the test on a copy of the dictionary with small constants, and on each mutant of that.
+# Builds the test on a copy of the library with small constants, and on each mutant of that.
 
 TOP := ../..
 OUTPUT ?= $(TOP)/build/interleave
 SHIM := $(TOP)/tools/host/shim
 
 mutants := $(notdir $(basename $(wildcard mutants/*.sed)))
-copied := $(shell cd $(TOP) && find include/linux module/main.h module/core module/dict module/hash -name '*.[ch]')
-library := $(filter module/dict/%.c %/hash.c %/registry.c %/report.c,$(copied))
-own := $(wildcard *.c) $(SHIM)/tree.c $(TOP)/selftests/kernel/harness/invariants.c
+copied := $(shell cd $(TOP) && find include/linux module/main.h module/cache module/core module/dict \
+				 module/hash -name '*.[ch]')
+library := $(filter module/cache/%.c module/core/%.c module/dict/%.c %/hash.c, \
+		    $(filter-out %/alloc.c %/debugfs.c,$(copied)))
+own := $(wildcard *.c) $(SHIM)/tree.c $(wildcard $(TOP)/selftests/kernel/*/invariants.c)
 headers := $(sort $(shell grep -rhoE 'include <(linux/[a-z0-9_/-]+|asm/barrier)\.h>' $(TOP)/include $(TOP)/module \
 			  $(TOP)/selftests/kernel | grep -vE 'uhash|errno' | cut -c 10- | tr -d '>'))
 

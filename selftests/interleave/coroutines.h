@@ -12,6 +12,8 @@ void msleep(unsigned int ms);
 #define shim_spin(spins)	((void)(spins), sched_wait())
 #define shim_thread_number()	sched_current()
 #define nr_cpu_ids		2U
+#undef data_race
+#define data_race(x)		({ sched_access(NULL); (x); })
 
 struct rcu_head {
 	struct rcu_head *next;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The dictionary's own sources on coroutines, which a seeded scheduler switches at
+ * The concurrent tables' own sources on coroutines, which a seeded scheduler switches at
  * any access to shared memory. Memory is sequentially consistent here, so this
  * proves the order of the steps and not the barriers between them.
  */
@@ -13,9 +13,8 @@
 void fail(const char *what, int line) __attribute__((__noreturn__));
 #define EXPECT(cond)	({ if (!(cond)) fail(#cond, __LINE__); })
 
-/* What the runs have met, to show that they reach the rare paths. */
-enum event { SEEN_FORK, SEEN_TIE_FORK, SEEN_STALL, SEEN_CREDIT, SEEN_CAP, SEEN_STALE, EVENTS };
-extern u64 events[EVENTS];
+/* Counts a rare event if it has @happened. Each one that is named must happen in a long run. */
+void saw(const char *event, bool happened);
 
 /* scheduler.c; the caller of sched_reset() is task 0 */
 void sched_reset(u64 seed);
@@ -42,7 +41,8 @@ void worker_task(void);
 /* Waits for all callbacks and work, and ends the worker. */
 void deferred_drain(void);
 
-/* model.c */
-void run_model(void);
+/* One run of a model. */
+void run_cache_model(void);
+void run_dict_model(void);
 
 #endif /* _UHASH_INTERLEAVE_H */

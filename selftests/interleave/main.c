@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * usage: interleave SEED RUNS
- * Runs the model with the seeds from SEED on. Exits with 1 at the first fault.
+ * usage: interleave cache|dict SEED RUNS
+ * Runs that model with the seeds from SEED on. Exits with 1 at the first fault.
  */
 #include <signal.h>
 
@@ -9,10 +9,23 @@
 #include "items.h"
 
 /* With fewer, a rare path may be missed by chance. */
-#define RUNS_FOR_ALL_EVENTS	1000
+#define RUNS_FOR_ALL_EVENTS	2000
 
-u64 events[EVENTS];
+static struct event {
+	const char *name;
+	u64 times;
+} events[16];
 static u64 seed;
+
+void saw(const char *name, bool happened)
+{
+	struct event *event = events;
+
+	while (event->name && strcmp(event->name, name))
+		event++;
+	event->name = name;
+	event->times += happened;
+}
 
 void fail(const char *what, int line)
 {
@@ -26,7 +39,7 @@ void shim_bug(const char *file, int line, const char *what)
 	fail(what, line);
 }
 
-/* These two serve check_dict(). */
+/* These two serve check_dict() and check_cache(). */
 void test_fail(const char *file, int line, const char *what, s64 got, s64 low, s64 high)
 {
 	fail(what, line);
@@ -44,31 +57,28 @@ static void crashed(int signal)
 
 int main(int argc, char **argv)
 {
-	static const char *const names[EVENTS] = {
-		"forks", "by the tie", "stalled migrations", "with credit", "at the cap",
-		"stale walks",
-	};
+	const struct event *event;
 	u64 i, runs;
 
-	if (argc != 3) {
-		fputs("usage: interleave SEED RUNS\n", stderr);
+	if (argc != 4) {
+		fputs("usage: interleave cache|dict SEED RUNS\n", stderr);
 		return 2;
 	}
-	seed = strtoull(argv[1], NULL, 10);
-	runs = strtoull(argv[2], NULL, 10);
+	seed = strtoull(argv[2], NULL, 10);
+	runs = strtoull(argv[3], NULL, 10);
 	signal(SIGSEGV, crashed);
 	signal(SIGBUS, crashed);
 	EXPECT(!uhash_dict_caches_init());
 	for (i = 0; i < runs; i++, seed++) {
 		memory_reset();
 		sched_reset(seed);
-		run_model();
+		(strcmp(argv[1], "cache") ? run_dict_model : run_cache_model)();
 	}
 	printf("%llu runs; seen:", runs);
-	for (i = 0; i < EVENTS; i++)
-		printf(" %llu %s%c", events[i], names[i], i < EVENTS - 1 ? ',' : '\n');
-	/* False alarm: each occurs in more than one run in fifty, so below 10^-7. */
-	for (i = 0; i < EVENTS; i++)
-		EXPECT(events[i] || runs < RUNS_FOR_ALL_EVENTS);
+	for (event = events; event->name; event++)
+		printf(" %llu %s%c", event->times, event->name, event[1].name ? ',' : '\n');
+	/* False alarm: each occurs in more than one run in a hundred, so below 10^-7. */
+	for (event = events; event->name; event++)
+		EXPECT(event->times || runs < RUNS_FOR_ALL_EVENTS);
 	return 0;
 }

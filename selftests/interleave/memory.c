@@ -102,7 +102,7 @@ void *uhash_alloc_uninit(const struct uhash_mem *mem, size_t size, gfp_t gfp)
 	return uhash_alloc(mem, size, gfp);
 }
 
-void *uhash_cache_alloc(const struct uhash_mem *mem, struct kmem_cache *cache, gfp_t gfp)
+void *uhash_slab_alloc(const struct uhash_mem *mem, struct kmem_cache *cache, gfp_t gfp)
 {
 	return uhash_alloc(mem, (size_t)cache, gfp);
 }

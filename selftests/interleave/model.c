@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * One run: writers, readers, walkers and an administrator on a small table.
+ * One run on a dictionary: writers, readers, walkers and an administrator.
  *
  * Each entry belongs to one writer, which counts the start and the end of every
  * insert and removal. So a reader knows which entries stood still during its call,
  * and must be exactly right about those.
  */
-#include "dict/count.h"
 #include "interleave.h"
 #include "items.h"
 
@@ -119,7 +118,7 @@ static void insert(u32 me, u32 id, struct object **spare)
 	} else {
 		EXPECT(err == -E2BIG || err == -ENOMEM);
 		EXPECT(failed_allocations != failures || (err == -E2BIG && run.most[me] > run.cap));
-		events[SEEN_CAP] += err == -E2BIG;
+		saw("refusals", err == -E2BIG);
 		run.perhaps--;
 		/* A reader that is still on it must not take it for this entry. */
 		name(*spare, MAX_ENTRIES)->key = MAX_ENTRIES;
@@ -268,7 +267,7 @@ static void walk(struct entry *snapshot)
 		uhash_dict_walk_resume(&walk);
 	}
 	err = uhash_dict_walk_stop(&walk);
-	events[SEEN_STALE] += err == -ESTALE;
+	saw("stale walks", err == -ESTALE);
 	check_pass(snapshot, !err, 1);
 }
 
@@ -284,7 +283,7 @@ static void perhaps_resize(void)
 static void sweep(struct entry *snapshot, bool by_cursor)
 {
 	struct uhash_dict_state *st = run.dict.state;
-	/* The reseeds that have ended; st->reseeds has those that have begun. */
+	/* The reseeds that have ended; st->reseed.reseeds has those that have begun. */
 	u64 reseeds = container_of(run.dict.table, struct uhash_dict_table, hot)->generation - 1;
 	struct uhash_dict_cursor cursor = {};
 	void *obj;
@@ -295,7 +294,7 @@ static void sweep(struct entry *snapshot, bool by_cursor)
 	else
 		while (!uhash_dict_sweep(&run.dict, &cursor, 1 + below(8), see, snapshot))
 			perhaps_resize();
-	check_pass(snapshot, 1, st->reseeds == reseeds ? 1 : U32_MAX);
+	check_pass(snapshot, 1, st->reseed.reseeds == reseeds ? 1 : U32_MAX);
 }
 
 static void see_key(struct uhash_key key, void *snapshot)
@@ -340,10 +339,12 @@ static void note_events(void)
 	struct uhash_dict_state *st = run.dict.state;
 	const struct uhash_dict_table *table;
 
-	uhash_for_each_table(table, uhash_dict_root(st))
-		events[table->by_tie ? SEEN_TIE_FORK : SEEN_FORK] += table != table->root;
-	events[SEEN_STALL] += st->future && !st->mutex.held;
-	events[SEEN_CREDIT] += !!(st->totals[UHASH_ENTRIES].counter & UHASH_LENT);
+	uhash_for_each_table(table, uhash_dict_root(st)) {
+		saw("forks", table != table->root && !table->by_tie);
+		saw("by the tie", table != table->root && table->by_tie);
+	}
+	saw("stalled migrations", st->future && !st->mutex.held);
+	saw("with credit", st->entries.total.counter & UHASH_LENT);
 }
 
 /* As after a shrink and a grow, which are too rare to catch an update in the middle. */
@@ -417,7 +418,7 @@ static void start(void)
 	EXPECT(!uhash_dict_init(&run.dict, &run.params, NULL, &opts));
 }
 
-void run_model(void)
+void run_dict_model(void)
 {
 	u32 i;
 

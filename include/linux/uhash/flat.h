@@ -34,7 +34,6 @@ enum {
 	__UHASH_FLAT_USED = 0x80,
 };
 
-#define __UHASH_FLAT_ONES	0x0101010101010101ULL
 #define __UHASH_FLAT_BINS	33
 /*
  * The slots are allocated in segments of this many bytes. With 4 KiB pages, that
@@ -156,7 +155,7 @@ static __always_inline void *__uhash_flat_entry(const struct __uhash_flat_map *m
  */
 static __always_inline u64 __uhash_zero_bytes(u64 word)
 {
-	return (word - __UHASH_FLAT_ONES) & ~word & __UHASH_FLAT_ONES << 7;
+	return (word - __UHASH_BYTE_ONES) & ~word & __UHASH_BYTE_ONES << 7;
 }
 
 /*
@@ -186,8 +185,8 @@ static __always_inline void __uhash_probe_seek(struct __uhash_probe *at, u64 mat
 static __always_inline u64
 __uhash_flat_match(const struct uhash_flat *flat, u64 word, const struct __uhash_probe *at)
 {
-	return ((word ^ flat->map->tag_words[at->top]) - __UHASH_FLAT_ONES) & word &
-	       __UHASH_FLAT_ONES << 7;
+	return ((word ^ flat->map->tag_words[at->top]) - __UHASH_BYTE_ONES) & word &
+	       __UHASH_BYTE_ONES << 7;
 }
 
 /*
@@ -270,7 +269,7 @@ __uhash_flat_find_free(const struct uhash_flat *flat, const struct uhash_params 
 {
 	if (__uhash_flat_in_row(params, at)) {
 		u64 word = get_unaligned_le64(flat->tags + at->slot);
-		u64 vacant = __uhash_zero_bytes(word & ~__UHASH_FLAT_ONES);
+		u64 vacant = __uhash_zero_bytes(word & ~__UHASH_BYTE_ONES);
 
 		if (likely(vacant)) {
 			__uhash_probe_seek(at, vacant);

@@ -21,11 +21,12 @@
  * @UHASH_F_NUMA_NODE: Prefer memory from &uhash_opts.numa_node.
  * @UHASH_F_HIDE_KEYS: Leave the keys out of debugfs. Set it if they hold
  *	secrets or kernel addresses.
- * @UHASH_F_SIPHASH: Dictionary only: use SipHash from the start.
+ * @UHASH_F_SIPHASH: Cache and dictionary only: use SipHash from the start.
  * @UHASH_F_FKS: Perfect table, map and index only: use the FKS layout.
  * @UHASH_F_ON_DEMAND: Sampler only: allocate room for keys as they come.
  * @UHASH_F_ACCOUNT_CALLER: Prefix table only: charge each build to the memory cgroup
  *	of the task that asks for it. Not with %UHASH_F_ACCOUNT.
+ * @UHASH_F_EVICT: Cache only: at the cap, evict an entry rather than refuse the new one.
  */
 enum uhash_flags {
 	UHASH_F_ACCOUNT		= 1 << 0,
@@ -35,6 +36,7 @@ enum uhash_flags {
 	UHASH_F_FKS		= 1 << 4,
 	UHASH_F_ON_DEMAND	= 1 << 5,
 	UHASH_F_ACCOUNT_CALLER	= 1 << 6,
+	UHASH_F_EVICT		= 1 << 7,
 };
 
 /**
@@ -42,7 +44,7 @@ enum uhash_flags {
  * @flags: A set of &enum uhash_flags.
  * @numa_node: The node for %UHASH_F_NUMA_NODE.
  * @size_hint: Start with room for this many entries, and keep it.
- * @max_entries: Refuse entries beyond this many with -E2BIG.
+ * @max_entries: Refuse entries beyond this many with -E2BIG, or see %UHASH_F_EVICT.
  *
  * A table refuses an option that does not apply to it with -EINVAL.
  */
@@ -93,7 +95,7 @@ enum uhash_probing {
  *	the table's locks, and must do nothing else.
  * @link_offset: With @multi, offset of the object's &struct uhash_dict_link.
  * @multi: Dictionary only: allow several objects under one key.
- * @entry_size: Flat table and perfect map only: the size of an entry.
+ * @entry_size: Cache, flat table and perfect map only: the size of an entry.
  * @probing: Flat table only: the probe sequence.
  * @gather_key: Dictionary only: puts the object's key together in @key_len zeroed
  *	bytes, at most %UHASH_DICT_MAX_GATHER. It is called as @get_key is.
@@ -140,7 +142,7 @@ static __always_inline bool __uhash_same(const void *a, const void *b, u32 len, 
 	       likely(get_unaligned((const u64 *)(a + at)) == get_unaligned((const u64 *)(b + at)));
 }
 
-/* memcmp() is a call, and a loop over bytes on several architectures. */
+/* Compares keys inline. memcmp() is a call, and on several architectures a loop over bytes. */
 static __always_inline bool __uhash_equal(const void *a, const void *b, u32 len)
 {
 	u32 i;
@@ -169,7 +171,15 @@ __uhash_has_key(const struct uhash_params *params, const void *obj, struct uhash
 	return own.len == key.len && __uhash_equal(own.data, key.data, key.len);
 }
 
-/* Spares the caller's test of a hit: in the kernel, a dereference does not. */
+#define __UHASH_BYTE_ONES	0x0101010101010101ULL
+
+/* The byte of a hash that a bucket keeps for each slot. It is never 0, which marks a free one. */
+static __always_inline u32 __uhash_tag(u32 hash)
+{
+	return (u8)hash + !(u8)hash;
+}
+
+/* Tells the compiler that @obj is not NULL, so that it drops the caller's test after a hit. */
 static __always_inline void *__uhash_not_null(void *obj)
 {
 	if (!obj)
@@ -186,7 +196,7 @@ static __always_inline size_t __uhash_byte_offset(u64 match, size_t size)
 	return size % 8 ? bit / 8 * size : (bit - 7) * (size / 8);
 }
 
-/* Lookups that a batch keeps in flight: about as many as a core has misses. */
+/* The lookups that a batch overlaps: about as many cache misses as a core can wait for. */
 #define __UHASH_BATCH	32
 
 /* The last pass of a batch: clears the candidates that do not have their key. */
@@ -205,7 +215,7 @@ static __always_inline u32 __uhash_verify_batch(const struct uhash_params *param
 	return found;
 }
 
-/* From what a get_or_insert returns to what an insert does. */
+/* Turns the result of a get_or_insert into that of an insert. */
 static __always_inline int __uhash_insert_result(const void *old)
 {
 	if (likely(!old))

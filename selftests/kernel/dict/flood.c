@@ -114,7 +114,7 @@ static void an_old_flood_is_forgotten(void)
 		check_recovered(dict, round, "universal");
 		remove_items(dict, items, 1000);
 		hold_worker(&dict->base);
-		dict->base.state->last_flood -= 601 * HZ;
+		dict->base.state->reseed.last_flood -= 601 * HZ;
 		release_worker(&dict->base);
 		CHECK_EQ(STAT(dict, "recent_floods"), 0);
 	}

@@ -202,7 +202,7 @@ static void a_walk_gets_its_time_after_a_reseed_has_failed(void)
 	item_dict_reseed(dict);
 	CHECK_EQ(item_dict_sync(dict), -ENOMEM);
 	hold_worker(&dict->base);
-	dict->base.state->walk_deadline -= 2 * HZ;
+	dict->base.state->reseed.walk_deadline -= 2 * HZ;
 	release_worker(&dict->base);
 
 	start = get_jiffies_64();

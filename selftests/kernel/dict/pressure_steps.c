@@ -19,8 +19,8 @@ static void hold_reseed(struct item_dict *dict, struct item_dict_walk *walk)
 	item_dict_walk_start(dict, walk);
 	item_dict_walk_pause(walk);
 	hold_worker(&dict->base);
-	st->reseed_due = true;
-	st->walk_deadline = U64_MAX / 2;
+	st->reseed.due = true;
+	st->reseed.walk_deadline = U64_MAX / 2;
 	release_worker(&dict->base);
 }
 

@@ -2,7 +2,6 @@
 /* Many writers on a large dictionary: what they share, and the count and the cap. */
 #include <linux/cpumask.h>
 
-#include "dict/count.h"
 #include "items.h"
 
 /* With 4,096 buckets, the least for which a table has state for each CPU. */
@@ -42,7 +41,7 @@ static void updates_seldom_write_the_shared_line(void)
 	CHECK_OK(item_dict_sync(dict));
 	hold_worker(&dict->base);
 	for (i = 0; i < 2 * LARGE; i++) {
-		int total = atomic_read(&st->totals[UHASH_ENTRIES]);
+		int total = atomic_read(&st->entries.total);
 		struct item *item = &items[test_below(2 * LARGE)];
 		u32 spare = st->spare.count;
 
@@ -50,7 +49,7 @@ static void updates_seldom_write_the_shared_line(void)
 			remove_items(dict, item, 1);
 		else
 			insert_items(dict, item, 1);
-		writes += total != atomic_read(&st->totals[UHASH_ENTRIES]) ||
+		writes += total != atomic_read(&st->entries.total) ||
 			  spare != st->spare.count;
 		cond_resched();
 	}
@@ -145,7 +144,7 @@ static void the_cap_and_the_count_stay_exact(void)
 	CHECK_OK(item_dict_set_max_entries(dict, 0));
 	CHECK(!item_dict_at_cap(dict));
 	run_writers(dict, items, churn_at_cap);
-	CHECK(atomic_read(&dict->base.state->totals[UHASH_ENTRIES]) & UHASH_LENT);
+	CHECK(atomic_read(&dict->base.state->entries.total) & UHASH_LENT);
 	CHECK_OK(item_dict_set_max_entries(dict, LARGE + 10));
 	run_writers(dict, items, fill_to_cap);
 	CHECK_EQ(item_dict_count(dict), LARGE + 10);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Not tests: tables that stay, for the tests in the shell to look at. */
+#include <linux/uhash/cache.h>
 #include <linux/uhash/dynperf.h>
 #include <linux/uhash/flat.h>
 #include <linux/uhash/perfect_map.h>
@@ -18,6 +19,7 @@ struct number {
 	u8 key[4];
 };
 
+DEFINE_UHASH_CACHE(number_cache, struct number, key);
 DEFINE_UHASH_DICT(number_dict, struct number, key);
 DEFINE_UHASH_PERFECT(number_table, struct number, key);
 DEFINE_UHASH_PERFECT_MAP(number_map, struct number, key);
@@ -27,6 +29,7 @@ DEFINE_UHASH_FLAT(number_flat, struct number, key);
 DEFINE_UHASH_SAMPLER(number_sampler, struct number);
 
 static struct {
+	struct number_cache cache;
 	struct number_dict dict[8];
 	struct number_table compact, fks;
 	struct number_map map;
@@ -52,6 +55,7 @@ void fixture_destroy(void)
 		number_dict_destroy(&f.dict[i], NULL, NULL);
 	number_table_destroy(&f.compact, NULL, NULL);
 	number_table_destroy(&f.fks, NULL, NULL);
+	number_cache_destroy(&f.cache);
 	number_map_destroy(&f.map);
 	number_index_destroy(&f.index);
 	number_dyn_destroy(&f.dynperf, NULL, NULL);
@@ -101,6 +105,33 @@ static void accounted(void)
 		make_dict(0, "fixture", UHASH_F_ACCOUNT, 0);
 }
 
+static void make_cache(u32 flags)
+{
+	const struct uhash_opts opts = { flags };
+
+	if (make_numbers(MANY))
+		CHECK_OK(number_cache_init(&f.cache, "fixture", &opts, NULL));
+}
+
+static void plain_cache(void)
+{
+	make_cache(0);
+}
+
+static void accounted_cache(void)
+{
+	make_cache(UHASH_F_ACCOUNT);
+}
+
+static void fill_cache(u32 n)
+{
+	for (u32 i = 0; i < n; i++) {
+		CHECK_OK(number_cache_insert(&f.cache, &f.numbers[i], UHASH_CACHE_FOREVER));
+		cond_resched();
+	}
+	CHECK_OK(number_cache_sync(&f.cache));
+}
+
 static void start(void)
 {
 	fill_dict(f.dict, 0, FEW);
@@ -108,7 +139,10 @@ static void start(void)
 
 static void fill(void)
 {
-	fill_dict(f.dict, number_dict_count(f.dict), MANY);
+	if (f.cache.base.state)
+		fill_cache(MANY);
+	else
+		fill_dict(f.dict, number_dict_count(f.dict), MANY);
 }
 
 static void flooded(void)
@@ -121,7 +155,8 @@ static void flooded(void)
 
 static int create_others(void)
 {
-	return number_table_init(&f.compact, "compact", NULL) ?:
+	return number_cache_init(&f.cache, "cache", NULL, NULL) ?:
+	       number_table_init(&f.compact, "compact", NULL) ?:
 	       number_table_init(&f.fks, "fks", &(struct uhash_opts){ UHASH_F_FKS }) ?:
 	       number_map_init(&f.map, "map", NULL) ?:
 	       number_index_init(&f.index, "index", NULL) ?:
@@ -145,6 +180,7 @@ static void zoo(void)
 	    !make_dict(4, ".", 0, 21) || !make_dict(5, "secret", UHASH_F_HIDE_KEYS, 20 * FEW) ||
 	    !CHECK_OK(create_others()))
 		return;
+	fill_cache(FEW);
 	CHECK_OK(number_table_build_array(&f.compact, f.numbers, FEW, NULL));
 	CHECK_OK(number_table_build_array(&f.fks, f.numbers, FEW, NULL));
 	CHECK_OK(number_map_build_array(&f.map, f.numbers, FEW, NULL));
@@ -187,6 +223,8 @@ static void million(void)
 TEST_SUITE(fixture,
 	   TEST_CASE(plain),
 	   TEST_CASE(accounted),
+	   TEST_CASE(plain_cache),
+	   TEST_CASE(accounted_cache),
 	   TEST_CASE(start),
 	   TEST_CASE(fill),
 	   TEST_CASE(flooded),

@@ -3,7 +3,6 @@
 #include <linux/rbtree.h>
 
 #include "dict/chain.h"
-#include "dict/count.h"
 #include "items.h"
 
 struct tally {
@@ -125,22 +124,30 @@ static void check_stash(const struct uhash_stash *stash)
 }
 
 /* Also checks that the credit is within its bounds. */
-static int counted(struct uhash_dict_state *st, enum uhash_counter which)
+u32 check_count(struct uhash_count *count)
 {
-	struct uhash_dict_cpus *cpus = rcu_dereference_protected(st->cpus, true);
-	int total = atomic_read(&st->totals[which]), count = total & ~UHASH_LENT;
+	struct uhash_credits *credits = rcu_dereference_protected(count->credits, true);
+	int total = atomic_read(&count->total), n = total & ~UHASH_LENT;
 	u32 i;
 
-	CHECK_EQ(!cpus, !st->batch);
-	for (i = 0; cpus && i < nr_cpu_ids; i++) {
-		int credit = atomic_read(&cpus->cpu[i].credit[which]);
+	CHECK_EQ(!credits, !count->batch);
+	for (i = 0; credits && i < nr_cpu_ids; i++) {
+		int left = atomic_read(&credits->cpu[i].left);
 
-		CHECK_RANGE(credit, UHASH_NO_CREDIT,
-			    total & UHASH_LENT ? 2 * (int)st->batch : UHASH_NO_CREDIT);
-		count -= max(credit, 0);
-		check_stash(&cpus->cpu[i].spare);
+		CHECK_RANGE(left, UHASH_NO_CREDIT,
+			    total & UHASH_LENT ? 2 * (int)count->batch : UHASH_NO_CREDIT);
+		n -= max(left, 0);
 	}
-	return count;
+	return n;
+}
+
+static void check_cpus(struct uhash_dict_state *st)
+{
+	struct uhash_dict_cpus *cpus = rcu_dereference_protected(st->cpus, true);
+	u32 i;
+
+	for (i = 0; cpus && i < nr_cpu_ids; i++)
+		check_stash(&cpus->cpu[i].spare);
 }
 
 void check_dict(struct uhash_dict *dict)
@@ -153,9 +160,10 @@ void check_dict(struct uhash_dict *dict)
 	check_tables(st, st->future, &tally);
 	check_stash(&st->spare);
 	check_stash(&st->stash);
+	check_cpus(st);
 	CHECK_EQ(tally.entries, uhash_dict_count(dict));
-	CHECK_EQ(tally.entries, counted(st, UHASH_ENTRIES));
-	CHECK_EQ(tally.entries - tally.keys, counted(st, UHASH_SHARED));
+	CHECK_EQ(tally.entries, check_count(&st->entries));
+	CHECK_EQ(tally.entries - tally.keys, check_count(&st->shared));
 	release_worker(dict);
 }
 

@@ -69,7 +69,10 @@ void see_item(struct item *item, void *unused);
 void check_seen(struct item *items, u32 n);
 
 /* The invariant checker. No update may be running. */
+struct uhash_count;
+
 void check_dict(struct uhash_dict *dict);
+u32 check_count(struct uhash_count *count);
 /* Needs hold_worker(), under which the stats cannot be read. */
 u32 longest_chain(struct uhash_dict *dict);
 

@@ -29,6 +29,7 @@ typedef unsigned int gfp_t;
 #define ____cacheline_aligned_in_smp	__aligned(64)
 #define __init
 #define __rcu
+#define __force
 #define __ro_after_init
 #define __acquires(lock)
 #define __releases(lock)
@@ -36,6 +37,7 @@ typedef unsigned int gfp_t;
 
 #define likely(x)		__builtin_expect(!!(x), 1)
 #define unlikely(x)		__builtin_expect(!!(x), 0)
+#define prefetchw(p)		__builtin_prefetch(p, 1)
 #define barrier()		asm volatile("" ::: "memory")
 #define OPTIMIZER_HIDE_VAR(x)	asm volatile("" : "+r"(x))
 #define data_race(x)		({ barrier(); (x); })

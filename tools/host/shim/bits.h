@@ -3,6 +3,7 @@
 
 #define BIT(n)			(1UL << (n))
 #define BIT_ULL(n)		(1ULL << (n))
+#define GENMASK(high, low)	(2 * BIT(high) - BIT(low))
 #define BITS_TO_LONGS(n)	DIV_ROUND_UP(n, BITS_PER_LONG)
 #define __word(n, map)		((map)[(n) / BITS_PER_LONG])
 #define __mask(n)		BIT((n) % BITS_PER_LONG)

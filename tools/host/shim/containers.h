@@ -39,3 +39,5 @@ void rb_insert_color(struct rb_node *node, struct rb_root *root);
 void rb_erase(struct rb_node *node, struct rb_root *root);
 void rb_replace_node(struct rb_node *old, struct rb_node *node, struct rb_root *root);
 struct rb_node *rb_prev(const struct rb_node *node);
+struct rb_node *rb_first(const struct rb_root *root);
+struct rb_node *rb_next(const struct rb_node *node);

@@ -47,6 +47,7 @@ size_t shim_take_peak(void);
 #define kmem_cache_destroy(cache)
 #define kmem_cache_alloc_node(cache, gfp, node)	shim_alloc((size_t)(cache), gfp)
 #define kmem_cache_free(cache, p)		kvfree(p)
+#define kmalloc_size_roundup(size)		(size)
 #define kmsan_unpoison_memory(p, size)
 #define node_online(node)			((node) == 0)
 #define get_mem_cgroup_from_mm(mm)		((struct mem_cgroup *)1)
@@ -71,6 +72,7 @@ bool should_fail(struct fault_attr *attr, ssize_t size);
 #define NSEC_PER_USEC	1000
 #define get_jiffies_64()	(ktime_get_ns() / 1000000)
 #define jiffies			((unsigned long)get_jiffies_64())
+#define time_after_eq64(a, b)	((s64)((a) - (b)) >= 0)
 #define time_in_range(t, a, b)	({ unsigned long now = (t); now >= (a) && now <= (b); })
 u64 ktime_get_ns(void);
 
@@ -92,8 +94,11 @@ extern __thread bool shim_killed;
 #define might_sleep()
 #define cond_resched()			barrier()
 
+struct work_struct;
+typedef void (*work_func_t)(struct work_struct *work);
+
 struct work_struct {
-	void (*fn)(struct work_struct *work);
+	work_func_t fn;
 	struct list_head node;
 	u64 due;
 	bool pending;
@@ -127,14 +132,19 @@ struct workqueue_struct;
 #define mod_delayed_work(wq, w, delay)		shim_queue_work(&(w)->work, delay, true)
 #define queue_rcu_work(wq, w)			call_rcu(&(w)->rcu, shim_queue_rcu_work)
 #define cancel_delayed_work_sync(w)		cancel_work_sync(&(w)->work)
+#define delayed_work_pending(w)			READ_ONCE((w)->work.pending)
 #define init_irq_work(work, f)			((work)->fn = (f))
 #define irq_work_queue(work)			((work)->fn(work))
 #define irq_work_sync(work)
 
 void shim_queue_work(struct work_struct *work, unsigned long delay, bool even_if_pending);
-void shim_queue_rcu_work(struct rcu_head *rcu);
 void cancel_work_sync(struct work_struct *work);
 void flush_work(struct work_struct *work);
+
+static inline void shim_queue_rcu_work(struct rcu_head *rcu)
+{
+	shim_queue_work(&container_of(rcu, struct rcu_work, rcu)->work, 0, false);
+}
 
 /* Does for the main thread what loading uhash.ko does. */
 void shim_start(void);

@@ -39,6 +39,7 @@ typedef struct {
 #define atomic_dec_return(a)	__shim_add(a, -1)
 #define atomic_inc(a)		((void)atomic_inc_return(a))
 #define atomic_dec(a)		((void)atomic_dec_return(a))
+#define atomic_add(n, a)	((void)__shim_add(a, n))
 #define atomic_sub(n, a)	((void)__shim_add(a, -(n)))
 #define atomic_dec_and_test(a)	(!atomic_dec_return(a))
 #define atomic_xchg(a, v)	__atomic_exchange_n(__shim_at(&(a)->counter), v, __ATOMIC_SEQ_CST)
@@ -48,10 +49,35 @@ typedef struct {
 	__atomic_compare_exchange_n(__shim_at(&(a)->counter), old, new, false, __ATOMIC_RELAXED, \
 				    __ATOMIC_RELAXED)
 
+#define atomic_try_cmpxchg(a, old, new) \
+	__atomic_compare_exchange_n(__shim_at(&(a)->counter), old, new, false, __ATOMIC_SEQ_CST, \
+				    __ATOMIC_RELAXED)
+#define atomic_set_release(a, v)	smp_store_release(&(a)->counter, v)
+#define atomic_or(n, a)		__atomic_or_fetch(__shim_at(&(a)->counter), n, __ATOMIC_SEQ_CST)
+#define atomic_andnot(n, a)	__atomic_and_fetch(__shim_at(&(a)->counter), ~(n), __ATOMIC_SEQ_CST)
+#define xchg(p, v)		({ __atomic_exchange_n(__shim_at(p), v, __ATOMIC_SEQ_CST); })
+#define cmpxchg(p, old, new)	__sync_val_compare_and_swap(__shim_at(p), old, new)
+
+typedef struct {
+	long counter;
+} atomic_long_t;
+
+#define atomic_long_inc		atomic_inc
+#define atomic_long_read	atomic_read
+
 #ifndef shim_spin
 /* A holder can be preempted here, so a waiter soon gives way. */
 #define shim_spin(spins)	((spins) % 1024 || sched_yield())
 #endif
+
+#define atomic_cond_read_acquire(a, condition) ({				\
+	u32 spins = 0;								\
+	int VAL;								\
+										\
+	while (VAL = atomic_read_acquire(a), !(condition))			\
+		(void)shim_spin(++spins);					\
+	VAL;									\
+})
 
 static inline void bit_spin_lock(int bit, unsigned long *word)
 {
@@ -80,6 +106,11 @@ typedef struct {
 #define spin_lock_init				raw_spin_lock_init
 #define spin_lock_irqsave			raw_spin_lock_irqsave
 #define spin_unlock_irqrestore			raw_spin_unlock_irqrestore
+/* What the library needs of these is that they hold off a grace period. */
+#define local_bh_disable			rcu_read_lock
+#define local_bh_enable				rcu_read_unlock
+#define preempt_disable				rcu_read_lock
+#define preempt_enable				rcu_read_unlock
 #define irqs_disabled()				false
 #define in_nmi()				false
 #define in_task()				true
@@ -131,6 +162,8 @@ struct lockdep_map {};
 #define lockdep_init_map_wait(map, name, key, ...)	((void)(key))
 #define lock_acquire_exclusive(...)
 #define lock_release(...)
+#define lock_map_acquire(map)
+#define lock_map_release(map)
 
 #undef rcu_assign_pointer
 #define rcu_assign_pointer(p, v)		smp_store_release(&(p), (typeof(p))(v))

@@ -70,3 +70,24 @@ struct rb_node *rb_prev(const struct rb_node *node)
 		node = found;
 	return found;
 }
+
+static struct rb_node *leftmost(struct rb_node *node)
+{
+	while (node && node->rb_left)
+		node = node->rb_left;
+	return node;
+}
+
+struct rb_node *rb_first(const struct rb_root *root)
+{
+	return leftmost(root->rb_node);
+}
+
+struct rb_node *rb_next(const struct rb_node *node)
+{
+	if (node->rb_right)
+		return leftmost(node->rb_right);
+	while (node->parent && node->parent->rb_right == node)
+		node = node->parent;
+	return node->parent;
+}

@@ -27,11 +27,6 @@ void shim_queue_work(struct work_struct *work, unsigned long delay, bool even_if
 	pthread_mutex_unlock(&lock);
 }
 
-void shim_queue_rcu_work(struct rcu_head *rcu)
-{
-	shim_queue_work(&container_of(rcu, struct rcu_work, rcu)->work, 0, false);
-}
-
 void flush_work(struct work_struct *work)
 {
 	pthread_mutex_lock(&lock);

@@ -32,7 +32,7 @@
 #endif
 #endif
 
-/* A multicast group once took an operation's flag. For use after <net/genetlink.h>. */
+/* Restricts a multicast group. Older kernels use an operation's flag. Needs <net/genetlink.h>. */
 #if defined(__NET_GENERIC_NETLINK_H) && !defined(GENL_MCAST_CAP_NET_ADMIN)
 #define __UHASH_MCAST_NET_ADMIN	GENL_UNS_ADMIN_PERM
 #else
@@ -46,7 +46,7 @@
 #define __uhash_memcg_before(saved) \
 	(IS_ENABLED(CONFIG_PREEMPT_RT) && !in_task() ? NULL : (saved))
 
-/* For a hot path's local that is written before it is read, which most kernels would zero first. */
+/* Keeps the kernel from zeroing a hot path's local variable, which is written before it is read. */
 #ifdef __uninitialized
 #define __uhash_scratch		__uninitialized
 #else

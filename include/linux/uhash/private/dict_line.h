@@ -66,12 +66,6 @@ static __always_inline u64 __uhash_line_meta(const struct __uhash_line *line)
 #endif
 }
 
-/* Never 0, which marks a free slot. */
-static __always_inline u32 __uhash_tag(u32 hash)
-{
-	return (u8)hash + !(u8)hash;
-}
-
 /* The lowest bit set is the top bit of the first byte equal to @tag. Ignore the others. */
 static __always_inline u64 __uhash_meta_match(u64 meta, u32 tag)
 {
