@@ -152,6 +152,7 @@ u64 (*theirs_lookups_for(const struct data *data))(void *data);
 /* update.c */
 u64 theirs_small_inserts(void *data);
 
+void bench_caches(void);
 void bench_hashes(void);
 void bench_lookups(void);
 void bench_updates(void);

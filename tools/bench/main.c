@@ -6,6 +6,7 @@
 #include <linux/ktime.h>
 #include <linux/module.h>
 #include <linux/slab.h>
+#include <linux/version.h>
 
 char *bench_only;
 module_param_named(only, bench_only, charp, 0);
@@ -22,7 +23,11 @@ void bench_ran(const struct bench_case *c, const struct bench_side *side, u64 ns
 
 	if (!profile)
 		return;
+#if LINUX_VERSION_MAJOR >= 7
+	ktime_get_snapshot_id(CLOCK_REALTIME, &now);
+#else
 	ktime_get_snapshot(&now);
+#endif
 	pr_err("SPAN %s %u %u %s %llu %llu\n", c->name, c->key_bytes, c->entries, side->name,
 	       now.cycles * NS_PER_CYCLE - ns, now.cycles * NS_PER_CYCLE);
 }
@@ -56,6 +61,8 @@ static void __init read_captured_keys(void)
 static int __init bench_init(void)
 {
 	read_captured_keys();
+	if (IS_ENABLED(CONFIG_BPF_SYSCALL))
+		bench_caches();
 	bench_hashes();
 	bench_updates();
 	bench_walks();

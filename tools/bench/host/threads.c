@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * How the dictionary scales: what two threads get done in a fixed time, together
- * and one after the other. Virtual CPUs differ in speed, so with equal shares of
- * work the slower one alone would set the result.
+ * How the dictionary and the cache scale: what two threads get done in a fixed time,
+ * together and one after the other. Virtual CPUs differ in speed, so with equal shares
+ * of work the slower one alone would set the result.
  */
+#include <linux/uhash/cache.h>
 #include <linux/uhash/dict.h>
 #include <sched.h>
 
@@ -18,6 +19,14 @@ struct object {
 
 DEFINE_UHASH_DICT(object_dict, struct object, key);
 
+struct flow {
+	struct key key;
+	u64 packets, bytes;
+};
+
+DEFINE_UHASH_CACHE(flow_cache, struct flow, key);
+
+static struct flow_cache cache;
 static struct object_dict dict;
 static struct object *objects;
 static u32 entries;
@@ -68,9 +77,35 @@ static __always_inline u32 step(u32 half, u32 *random)
 	return done;
 }
 
+/* Three packets in four belong to flows that fill half the cache. The others are of new flows. */
+static u32 count_packets(u64 *random)
+{
+	u32 i, done = 0;
+
+	for (i = 0; i < STEP; i++) {
+		struct key key = {};
+		struct flow *flow;
+
+		*random = *random * 6364136223846793005ULL + 1442695040888963407ULL;
+		if (i % 4)
+			key = objects[__uhash_reduce(*random >> 32, entries / 2)].key;
+		else
+			memcpy(&key, random, sizeof(*random));
+		flow = flow_cache_lock_or_create(&cache, &key);
+		if (IS_ERR(flow))
+			continue;
+		flow->packets++;
+		flow->bytes += 60;
+		flow_cache_unlock(&cache, flow, 3600 * HZ);
+		done++;
+	}
+	return done;
+}
+
 static void *work(void *arg)
 {
 	struct share *share = arg;
+	u64 fresh = share->until + share->half;
 	u32 random = share->half;
 
 	take_cpu(share->half);
@@ -78,7 +113,8 @@ static void *work(void *arg)
 	shim_thread = 1 + share->half;
 	rcu_register_thread();
 	for (; ktime_get_ns() < share->until; share->done += STEP)
-		REQUIRE(step(share->half, &random) == STEP);
+		REQUIRE((cache.base.state ? count_packets(&fresh) : step(share->half, &random)) ==
+			STEP);
 	rcu_unregister_thread();
 	return NULL;
 }
@@ -138,9 +174,27 @@ static void measure_size(u32 n, bool readers_too)
 	free(objects);
 }
 
+static void measure_cache(u32 n)
+{
+	const struct uhash_opts opts = { .flags = UHASH_F_EVICT, .size_hint = n, .max_entries = n };
+	u64 random = 0;
+
+	entries = n;
+	objects = (struct object *)random_keys(n / 2);
+	REQUIRE(!flow_cache_init(&cache, NULL, &opts, NULL));
+	while (flow_cache_count(&cache) < n)
+		REQUIRE(count_packets(&random) == STEP);
+	measure("threads_cache");
+	REQUIRE(bench_stat(cache.base.state, "evicted"));
+	flow_cache_destroy(&cache);
+	free(objects);
+}
+
 void bench_threads(void)
 {
-	if (bench_wanted_any("threads_"))
+	if (bench_wanted("threads_cache"))
+		measure_cache(4000000);
+	if (bench_wanted("threads_read") || bench_wanted("threads_write"))
 		measure_size(60000, true);
 	if (bench_wanted("threads_write"))
 		measure_size(4000000, false);
