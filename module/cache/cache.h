@@ -70,10 +70,10 @@ struct uhash_cache_state {
 	bool stalled;			/* the worker is waiting for memory */
 
 	struct uhash_count count;
-	atomic_long_t expired;
-	atomic_t no_memory;
 	struct uhash_worker worker;
 	struct uhash_reseed reseed;
+	atomic_long_t expired;
+	atomic_t no_memory;
 
 	struct mutex mutex;		/* held for background work; guards the rest */
 	u64 next_sweep, next_shrink;	/* in jiffies */

@@ -39,7 +39,7 @@ struct uhash_count {
 	u32 cap;
 	atomic_t cap_epoch;	/* counts the changes of @cap */
 
-	atomic_t total ____cacheline_aligned_in_smp;
+	atomic_t total;
 	raw_spinlock_t lock;	/* guards lending, and changes of @credits and @batch */
 };
 

@@ -26,7 +26,7 @@ void uhash_reseed_init(struct uhash_reseed *reseed, struct uhash_worker *worker,
 void uhash_reseed_ask(struct uhash_reseed *reseed)
 {
 	/* If the bit was set, whoever set it kicks. Fully ordered before the kick. */
-	if (!test_and_set_bit(0, &reseed->asked))
+	if (!test_and_set_bit(UHASH_WORKER_RESEED, &reseed->worker->flags))
 		uhash_worker_kick(reseed->worker);
 }
 
@@ -91,7 +91,7 @@ unsigned long uhash_reseed_plan(struct uhash_reseed *reseed, const struct uhash_
 void uhash_reseed_start(struct uhash_reseed *reseed)
 {
 	/* Fully ordered, so the draw follows any request that this swallows. */
-	test_and_clear_bit(0, &reseed->asked);
+	test_and_clear_bit(UHASH_WORKER_RESEED, &reseed->worker->flags);
 	if (reseed->defending)
 		reseed->next_defence = get_jiffies_64() + DEFENCE_INTERVAL;
 	reseed->defending = false;

@@ -21,7 +21,6 @@
 
 struct uhash_reseed {
 	struct uhash_worker *worker;
-	unsigned long asked;	/* bit 0: a caller wants a new function */
 	u32 flooded;		/* the last generation seen with a flood */
 	u32 choked;		/* the same, where the table cannot bear to wait */
 	atomic_t walks;		/* that are open, and that a reseed would spoil */
@@ -33,7 +32,7 @@ struct uhash_reseed {
 	u64 walk_deadline;	/* these three in jiffies */
 	u64 last_flood;
 	u64 next_defence;
-	u64 reseeds, floods;
+	u32 reseeds, floods;
 };
 
 static inline u32 uhash_next_generation(u32 generation)
@@ -43,7 +42,7 @@ static inline u32 uhash_next_generation(u32 generation)
 
 static inline bool uhash_reseed_asked(const struct uhash_reseed *reseed)
 {
-	return test_bit(0, &reseed->asked);
+	return test_bit(UHASH_WORKER_RESEED, &reseed->worker->flags);
 }
 
 /* In any context but NMI. */

@@ -15,6 +15,7 @@ enum {
 	UHASH_WORKER_KICKED,	/* the worker will run */
 	UHASH_WORKER_IRQ_WORK,	/* some kick has gone through irq_work */
 	UHASH_WORKER_QUEUED,	/* the worker has been queued at some time */
+	UHASH_WORKER_RESEED,	/* a caller wants a new hash function; see reseed.h */
 	UHASH_WORKER_DYING,
 };
 

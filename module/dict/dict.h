@@ -86,6 +86,7 @@ enum {
 	UHASH_DICT_POOLED,	/* the worker keeps lines ready for inserts */
 };
 
+/* This is most of an empty dictionary. On x86-64 it just fits a 512-byte allocation. */
 struct uhash_dict_state {
 	struct uhash_entry entry;
 	struct uhash_dict *dict;
@@ -106,9 +107,8 @@ struct uhash_dict_state {
 
 	/* Guards @spare, and appending to fork lists. */
 	raw_spinlock_t lock;
-	struct uhash_stash spare;
 	u32 forks_made;
-	atomic_t no_memory;	/* inserts refused for lack of it */
+	struct uhash_stash spare;
 
 	struct uhash_worker worker;
 	struct uhash_reseed reseed;
@@ -117,8 +117,10 @@ struct uhash_dict_state {
 	struct uhash_dict_table *future;	/* cursors read it unlocked */
 	struct uhash_stash stash;	/* the migration's lines */
 	u32 reserved;
-	unsigned long tidy_retry;
-	u64 grows, shrinks, stalls;
+	u32 tidy_retry;		/* the jiffies until another try at a shrink or at merging forks */
+	u32 grows, shrinks, stalls;
+
+	atomic_t no_memory;	/* counts the inserts that were refused for lack of it */
 };
 
 static inline struct uhash_dict_state *uhash_dict_state_of(struct uhash_entry *entry)

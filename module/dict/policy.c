@@ -113,7 +113,7 @@ static void plan_size(struct uhash_dict_state *st, struct uhash_dict_plan *plan)
 	if (sparse)
 		WRITE_ONCE(st->shrink_below, DIV_ROUND_UP(keys, 2));
 	st->tidy_retry = clamp(2 * retry, (unsigned long)HZ, TIDY_MAX_RETRY);
-	plan->delay = min(plan->delay, st->tidy_retry);
+	plan->delay = min_t(unsigned long, plan->delay, st->tidy_retry);
 }
 
 /* Decides on the next migration. None may be under way. */
