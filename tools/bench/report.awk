@@ -48,7 +48,7 @@ END {
 		ratio = exp(logs[i] / cells[i])
 		printf "%-16s %-14s %7.2f %7s  %-6s  %s\n", t[1], t[2], ratio, t[5],
 		       (ratio >= t[5] ? "met" : "MISSED"), (t[4] == "*" ? "all" : t[4])
-		bar(rows++, t[1] (named[t[1], t[2]]++ || t[1] == "packet_block" ? " " t[4] : " / " t[2]), ratio, t[5])
+		bar(rows++, t[1] (t[1] ~ /^(packet|cache)_/ && t[4] != "*" ? " " t[4] : " / " t[2]), ratio, t[5])
 	}
 	printf "%s", misses
 
