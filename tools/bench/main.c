@@ -61,8 +61,9 @@ static void __init read_captured_keys(void)
 static int __init bench_init(void)
 {
 	read_captured_keys();
-	if (IS_ENABLED(CONFIG_BPF_SYSCALL))
-		bench_caches();
+#ifdef BENCH_CACHES
+	bench_caches();
+#endif
 	bench_hashes();
 	bench_updates();
 	bench_walks();
