@@ -113,10 +113,8 @@ int uhash_cache_evict(struct uhash_bucket_ref *b, u32 hash, struct uhash_leftove
 
 	/* In a migration the entries near by may all be in the other table. */
 	next = smp_load_acquire(&root->next);	/* pairs with run_migration() */
-	if (!next)
-		return busy || root != b->table ? -EAGAIN : -E2BIG;
-	if (evict_near(b, root, READ_ONCE(root->migrated), 0, left, &busy) ||
-	    evict_near(b, next, 0, 0, left, &busy))
+	if (next && (evict_near(b, root, READ_ONCE(root->migrated), 0, left, &busy) ||
+		     evict_near(b, next, 0, 0, left, &busy)))
 		return 0;
 	return busy ? -EAGAIN : -E2BIG;
 }
