@@ -152,7 +152,7 @@ void uhash_cache_walk_start(struct uhash_cache *cache, struct uhash_cache_walk *
 	walk->cache = cache;
 	mutex_lock(&st->mutex);
 	/* A reseed goes first, or one walk after another could put it off for ever. */
-	if (st->reseed.due || uhash_reseed_asked(&st->reseed) || uhash_cache_root(st)->next)
+	if (uhash_reseed_pending(&st->reseed) || uhash_cache_root(st)->next)
 		uhash_cache_settle(st);
 	start_cursor(st, &walk->cursor);
 	uhash_reseed_walk_start(&st->reseed);

@@ -45,6 +45,12 @@ static inline bool uhash_reseed_asked(const struct uhash_reseed *reseed)
 	return test_bit(UHASH_WORKER_RESEED, &reseed->worker->flags);
 }
 
+/* Whether a reseed has yet to start. The caller holds the table's mutex. */
+static inline bool uhash_reseed_pending(const struct uhash_reseed *reseed)
+{
+	return reseed->due || uhash_reseed_asked(reseed);
+}
+
 /* In any context but NMI. */
 void uhash_reseed_ask(struct uhash_reseed *reseed);
 void uhash_reseed_flood(struct uhash_reseed *reseed, u32 generation, bool choked);

@@ -32,7 +32,7 @@ void uhash_dict_walk_start(struct uhash_dict *dict, struct uhash_dict_walk *walk
 	*walk = (struct uhash_dict_walk){ .dict = dict };
 	mutex_lock(&st->mutex);
 	/* Go after a reseed that is due, rather than be overtaken by it. */
-	if (reseeding(st) || st->reseed.due || uhash_reseed_asked(&st->reseed))
+	if (reseeding(st) || uhash_reseed_pending(&st->reseed))
 		uhash_dict_settle(st);
 	/* A walk that cannot start is left without a generation. */
 	if (reseeding(st))
